@@ -63,7 +63,7 @@ if TYPE_CHECKING:  # editors and type checkers see the same names here
 else:
 
     def _find(name: str) -> object:
-        """Load a public name, or return None if there is none."""
+        """Import and return the thing that has a public name, or None if nothing has that name."""
         from importlib import import_module
         from importlib.util import find_spec
 
@@ -85,7 +85,7 @@ else:
     def __getattr__(name: str) -> object:
         if (thing := _find(name)) is None:
             raise AttributeError(f"module 'kerrsp' has no attribute {name!r}")
-        globals()[name] = thing  # so that the next use finds it without this function
+        globals()[name] = thing  # Python then finds the name without calling __getattr__ again
         return thing
 
     def __dir__() -> list[str]:

@@ -6,6 +6,9 @@ T = TypeVar("T")
 
 
 def exported(thing: T) -> T:
-    """Make a pickle find a class or function as kerrsp.NAME, so that its own file may move."""
+    """Make pickles refer to a class or function as kerrsp.NAME.
+
+    Old pickles then still load after the definition has moved to another file.
+    """
     thing.__module__ = "kerrsp"
     return thing

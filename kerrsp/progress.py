@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 #: The clock appears after this many seconds, so a quick value neither flickers nor loads rich.
 PATIENCE = 2.0
-#: For each clock or bar that is running: the function that makes it give way to a new bar.
+#: A function for each clock or bar that is running. A new bar calls them all: a clock's function
+#: stops the clock, and a bar's function does nothing.
 _running: list[Callable[[], None]] = []
 
 
@@ -42,7 +43,7 @@ class _NotebookLine(io.StringIO):
         self._handle = display({"text/plain": ""}, raw=True, display_id=True)
 
     def write(self, text: str) -> int:
-        """Show the text without its codes for a terminal."""
+        """Replace the line with `text`, stripped of terminal escape codes."""
         from rich.text import Text
 
         self._handle.update({"text/plain": Text.from_ansi(text).plain.strip()}, raw=True)
@@ -51,7 +52,7 @@ class _NotebookLine(io.StringIO):
 
 @contextmanager
 def _display(*columns: "ProgressColumn | str") -> Iterator["Progress"]:
-    """Show a line that ends in the elapsed time, and is erased when it stops."""
+    """Show a line of `columns` and the elapsed time during a block, and erase it afterwards."""
     from rich.console import Console
     from rich.progress import Progress, TimeElapsedColumn
 
@@ -59,7 +60,8 @@ def _display(*columns: "ProgressColumn | str") -> Iterator["Progress"]:
     console = Console(
         file=line, stderr=True, soft_wrap=True, force_jupyter=False, force_terminal=True
     )
-    # What is printed on a terminal meanwhile goes above the line; a redirected output keeps it.
+    # With `redirect_*`, rich catches whatever else is printed, and shows it above the progress
+    # line. Standard output that goes to a file or a pipe must not be caught.
     with Progress(
         *columns,
         TimeElapsedColumn(),
@@ -70,7 +72,7 @@ def _display(*columns: "ProgressColumn | str") -> Iterator["Progress"]:
     ) as display:
         yield display
     if line is not None:
-        line.write("")
+        line.write("")  # erase the notebook's line
 
 
 def _show_clock(label: str, is_over: threading.Event) -> None:
@@ -88,7 +90,10 @@ def _show_clock(label: str, is_over: threading.Event) -> None:
 
 @contextmanager
 def clock(label: str) -> Iterator[None]:
-    """Show the time that a block has run, once it is long, unless a bar or a clock is showing."""
+    """Show how long a block has been running, once that is over PATIENCE seconds.
+
+    Show nothing if a bar or another clock is already running, or if nobody could see it.
+    """
     if _running or not _is_watched():
         yield
         return
@@ -118,17 +123,20 @@ def with_clocks(cls: type[T]) -> type[T]:
 
 @contextmanager
 def progress(label: str, total: int, done: int = 0) -> Iterator[Callable[..., None]]:
-    """Show a progress bar in a terminal or notebook, and yield the function that advances it."""
+    """Show a progress bar in a terminal or notebook, and yield the function that advances it.
+
+    The bar has `total` steps, of which `done` are complete at the start.
+    """
     if not _is_watched():
         yield lambda steps=1: None
         return
     from rich.progress import MofNCompleteColumn, Progress
 
     def stay() -> None:
-        """Keep this bar: unlike a clock, it does not give way to a new one."""
+        """Do nothing. As this bar's entry in `_running`, it keeps any new clock from starting."""
 
-    for give_way in _running:
-        give_way()
+    for stop_if_clock in _running:
+        stop_if_clock()
     with _display(*Progress.get_default_columns(), MofNCompleteColumn()) as display:
         task = display.add_task(label, total=total, completed=done)
         _running.append(stay)

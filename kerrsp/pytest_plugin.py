@@ -4,7 +4,8 @@ import re
 
 import pytest
 
-#: The node id of an audit or of one of its cases, from any folder.
+#: The "node id" by which pytest names an audit or one of its cases: kerrsp::ADAPTER, or
+#: kerrsp::ADAPTER::CASE. From another folder, pytest prints it with a prefix such as "../".
 NODE = re.compile(r"(?:\.\.?/)*kerrsp::(?P<adapter>.+?)(?:::(?P<case>\w+(?:\[.*\])?))?")
 #: The settings that name a file or folder for each adapter.
 PER_ADAPTER = {
@@ -57,7 +58,7 @@ def pytest_configure(config: pytest.Config) -> None:
     if nodes or any(options.values()) or any(in_ini.values()):
         from .audit.testing import Plugin
 
-        # pytest would take our node ids for paths, so the plugin gets them instead.
+        # pytest would take our node ids for paths, so remove them and hand them to the plugin.
         config.args[:] = [word for word in config.args if not NODE.fullmatch(word)]
         named = [(node["adapter"], node["case"]) for node in nodes]
         config.pluginmanager.register(Plugin(config, named, options, in_ini))

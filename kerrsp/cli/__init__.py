@@ -28,6 +28,7 @@ def _discard_output() -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. An error is one line on standard error."""
     for stream in (sys.stdout, sys.stderr):
+        # Escape a character such as ω that the stream cannot encode, if the stream allows that.
         with contextlib.suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     words = list(sys.argv[1:] if arguments is None else arguments)
@@ -41,18 +42,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _complain(missing("this command", package), BAD_INPUT)
     except KeyboardInterrupt:
         status = INTERRUPTED
-    except BrokenPipeError:
+    except BrokenPipeError:  # the reader of our output, such as `head`, has stopped
         _discard_output()
         return FAILED
     except OSError as error:
-        # An error in any file that we write names it, so a nameless one is in standard output.
+        # An error in writing any of our files names the file. So a "disk full" error with no file
+        # name comes from standard output.
         is_output_full = error.errno == errno.ENOSPC and not error.filename
         if not is_output_full:
             return _complain(error, BAD_INPUT)
         _discard_output()
         return _complain(f"cannot write standard output: {error.strerror}", BAD_INPUT)
     except Exception as error:
-        if not hasattr(error, "format_message"):  # typer's usage errors have no public base
+        # typer's usage errors have no public base class, so recognise them by this method.
+        if not hasattr(error, "format_message"):
             raise
         return _complain(error.format_message(), BAD_INPUT)
+    # typer may catch a Ctrl-C itself, and then returns INTERRUPTED as the command's status.
     return _complain("interrupted", INTERRUPTED) if status == INTERRUPTED else status

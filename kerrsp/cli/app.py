@@ -59,6 +59,6 @@ def run(words: list[str]) -> int:
     try:
         # `obj` reaches each command as context.obj, from which its report quotes the command line.
         status = app(words, prog_name="kerrsp", standalone_mode=False, obj=words)
-    except typer.Abort:
+    except typer.Abort:  # typer's form of an interruption by the user
         raise KeyboardInterrupt from None
     return int(status or 0)  # a command that cannot fail returns None

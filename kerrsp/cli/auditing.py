@@ -130,6 +130,7 @@ def audit(
                 typer.echo("--dry-run writes no file", err=True)
             print(text.opening(steps.source.title, steps.source.reading))
             return 0
+        # Print a table's opening and advice as soon as they are known. `steps.told` records them.
         steps.is_talkative = True
         with steps.run(runner.Pool(workers, scheduler), restart) as report:
             return common.publish(report, out, steps.told)

@@ -100,7 +100,10 @@ def prepare_picture(plot: Path | None) -> None:
 
 
 def publish(report: "Report", folder: Path | None, told: Collection[str] = ()) -> int:
-    """Write a report to any folder, print all that was not `told` yet, and give its exit status."""
+    """Print a report, save it if there is a `folder`, and return the command's exit status.
+
+    `told` holds the paragraphs of the report that were printed already, and are not repeated.
+    """
     from ..report import page, text
 
     if folder:

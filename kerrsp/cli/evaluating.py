@@ -29,6 +29,7 @@ def explanation(name: str) -> str:
         "--method": f"{', '.join(quantity.routes)}; the first is the default.",
         "--prove, --no-prove": "prove or fail; do not try.",
     }
+    # A parameter that has a default is shown in brackets.
     words = [
         f"[{key}=…]" if quantity.may_lack(key, ()) else f"{key}=…" for key in quantity.required
     ]
@@ -70,6 +71,7 @@ def _show_grid(
     (quantity,) = grid.quantities
     quantity.route(method).check_prove(prove)
     grid.check_not_empty()
+    # Each line of output names only the parameters that do not have one value over the whole grid.
     varied = [name for name in grid.names if len(grid.axes.get(name, ())) != 1]
     counts = Counter[str]()
     points = grid.points()
@@ -103,8 +105,8 @@ def _shared(
     `settings` identify the sum, so that it can resume. Refuse workers for any other quantity.
     """
     quantity = grid.quantities[0]
-    is_sum_over_modes = quantity.pace.step != 0  # only such a sum raises its digits in steps
-    is_of_orbit = "p" in quantity.accepted
+    is_sum_over_modes = quantity.pace.step != 0  # only such sums have the pace accuracy.BY_STEPS
+    is_of_orbit = "p" in quantity.accepted  # an orbit's semi-latus rectum
     if is_sum_over_modes and is_of_orbit:
         from ..runs import long_sums, runner
 
@@ -145,6 +147,7 @@ def show(
     grid = Grid([chosen], parameters.assignments(assignments))
     if digits is None:
         digits = str(chosen.usual_digits)
+    # A long sum that was stopped resumes only if these are the same.
     settings: dict[str, object] = {
         "quantity": quantity,
         "grid": sorted(assignments),

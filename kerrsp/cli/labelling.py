@@ -21,7 +21,7 @@ def _print_modes(mode_list: "ModeList") -> None:
     """Print a line for each mode, and then their count with its evidence."""
     for n, omega, separation, branch in mode_list:
         label = "n=?" if n is None else f"n={n}"
-        if branch is not None:
+        if branch is not None:  # one of the two curves that share n = 8
             label += f" branch={branch}"
         print(f"{label} omega={omega} A={separation}")
     noun = "mode" if mode_list.count == 1 else "modes"
@@ -81,7 +81,10 @@ def modes(
 
 
 def _print_outcome(outcome: "Outcome", out: Path | None) -> None:
-    """Print what a certificate proves, what was taken on trust, and why it stopped if it did."""
+    """Print what a certificate proves, and why the proof stopped early if it did.
+
+    A resumed run does not repeat the parts that were saved, so list those as taken on trust.
+    """
     from ..census import certifying
     from ..numbers import parameters
 

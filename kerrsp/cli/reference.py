@@ -97,6 +97,7 @@ def ledger(
     from ..validation import ledger, run
 
     outputs.check_file(out, "ledger")
+    # The suite of golden values tests no claim of the paper.
     names = [name for name in run.suites() if name != "golden"]
     command = common.command_line(context)
     report = run.validate(names, digits, workers, select=None, command=command)
@@ -123,7 +124,7 @@ def check(folder: Folder = None) -> None:
 
     # By quantity: the cases that this release should have, and the records that the files hold.
     wanted = golden.expected()
-    if folder is None:
+    if folder is None:  # the shipped files must hold exactly those cases; a user's may hold others
         shipped = files.shipped("reference")
         held = {name: golden.verify(shipped, name, cases) for name, cases in wanted.items()}
     else:

@@ -25,7 +25,7 @@ OMEGA_PADDING = 12
 def _label(mode: "RingdownMode") -> str:
     """Name a mode in words, such as "l=2 n=0 mirror"."""
     label = f"l={mode.l} n={mode.n}"
-    if mode.branch is not None:
+    if mode.branch is not None:  # one of the two curves that share n = 8
         label += f" branch={mode.branch}"
     if mode.mirror:
         label += " mirror"
@@ -35,7 +35,10 @@ def _label(mode: "RingdownMode") -> str:
 def _print_amplitudes(
     ring: "Ringdown", modes: "list[RingdownMode]", as_json: bool
 ) -> "list[RingdownMode]":
-    """Print each mode's ω and amplitude, or on standard error why not. Return the modes printed."""
+    """Print each mode's ω and amplitude, and return the modes for which they could be computed.
+
+    For any other mode, print the reason on standard error.
+    """
     from ..numbers.evidence import weakest
 
     amplitudes = {}
@@ -90,12 +93,15 @@ def ringdown(
         if name not in PARAMETERS:
             hint = parameters.suggest(name, PARAMETERS)
             raise InputError(f"ringdown has no parameter {shorten(name)}; {hint}")
+    # l and n choose the modes. The other parameters describe the hole and the initial data.
     l = given.pop("l", None)
     n = given.pop("n", OVERTONES)
     ring = Ringdown(**given, digits=parameters.digit_count(digits))  # type: ignore[arg-type]
     modes = ring.modes(l, n)
     common.prepare_picture(plot)
-    if plot:  # an evolution has narrower limits, so check them before any work is done
+    if plot:
+        # The plot needs the waveform, whose limits are narrower than those of the amplitudes.
+        # Building its case, at any time, refuses bad parameters before any work is done.
         catalogue.case_of("ringdown_waveform", {**given, "time": 0})
     listed = _print_amplitudes(ring, modes, as_json)
     if plot:

@@ -85,8 +85,8 @@ def converge(
     command = common.command_line(context)
     tell = partial(print, file=sys.stderr)
     with opening.opened(quantity, options, pool, command, restart, tell=tell) as (report, folder):
-        told = points.show(report)
-        return common.publish(report, folder, told)
+        already_printed = points.show(report)
+        return common.publish(report, folder, already_printed)
 
 
 def report(
@@ -136,4 +136,5 @@ def bench(
         raise InputError(f"there is no benchmark {min(unknown)}; choose from {', '.join(known)}")
     require("kerrsp bench", "gmpy2", "qnm", "scipy")
     script = files.shipped("suites") / "benchmarks" / "run.py"
+    # -B keeps Python from writing bytecode files.
     return subprocess.call([sys.executable, "-B", str(script), *(parts or BENCHMARKS)])

@@ -39,7 +39,9 @@ def _is_name(target: object) -> bool:
 def _pool(workers: int | None, scheduler: str | None, is_object: bool, isolate: bool) -> Pool:
     """Choose where to run. `is_object` says that the code is in memory, and so in no file.
 
-    Workers are forks where possible: unlike fresh processes, they do not rerun the user's script.
+    Only a fork of this process has such code. Without forks, or unless `isolate`, the code runs in
+    this process itself. Other workers are forks too where possible: unlike fresh processes, forks
+    do not rerun the user's script.
     """
     if workers is not None:
         workers = parameters.integer("workers", workers, 1, MOST_WORKERS)
@@ -54,7 +56,10 @@ def _pool(workers: int | None, scheduler: str | None, is_object: bool, isolate: 
 
 
 def _variable_of(target: object, caller: FrameType, usual: str) -> str:
-    """Name a variable of the caller that holds an object. Prefer, and default to, the `usual`."""
+    """Find the name of a variable in the `caller`'s frame that holds `target`.
+
+    Return the name `usual` if that variable holds the target, or if no variable does.
+    """
     variables = {**caller.f_globals, **caller.f_locals}
     holders = [name for name, value in variables.items() if value is target]
     # IPython keeps earlier outputs in names such as _3.
@@ -65,7 +70,10 @@ def _variable_of(target: object, caller: FrameType, usual: str) -> str:
 
 
 def _in_python(report: model.Report, name: str) -> model.Report:
-    """Rewrite a report's commands as calls on `name`, an object that no command can reach."""
+    """Rewrite the shell commands that a report suggests as Python calls on the variable `name`.
+
+    The report is about a code or a table in memory, which no shell command could reach.
+    """
 
     def as_call(line: re.Match[str]) -> str:
         return line["indent"] + keywords.as_call(line["command"], name)
@@ -127,12 +135,14 @@ def check(
     table = target if is_table else None
     words = {}
     if (is_table or is_table_file) and options.get("quantity"):
-        words["quantity"] = options.pop("quantity")  # for a table it is a word, quantity=NAME
+        # For a table, the command takes the word quantity=NAME, and not the option --quantity.
+        words["quantity"] = options.pop("quantity")
     chosen: Options = keywords.options(Options, options, words)
     is_object = not is_table and not _is_name(target)
     pool = _pool(workers, scheduler, is_object, isolate)
     with ExitStack() as stack:
-        # The audit finds the target by `spec`. Only a target in memory has a `name`.
+        # `spec` is the command's argument, by which the audit finds the target. `name` is what the
+        # report's Python calls will call a target in memory, and is empty for any other.
         if is_table:
             spec = name = TABLE
         elif is_object:
@@ -148,7 +158,7 @@ def check(
             return Results(audit.reading_only())
         report = stack.enter_context(audit.run(pool, restart))
         if name:
-            name = _variable_of(target, sys._getframe(1), name)
+            name = _variable_of(target, caller=sys._getframe(1), usual=name)
         return _finished(report, name, chosen.out)
 
 
@@ -177,10 +187,11 @@ def study(
     True
     """
     if callable(quantity):
-        if not objects.is_ours(quantity):
+        if not objects.is_ours(quantity):  # a user's function is the code to be studied
             options = {"adapter": quantity, **options}
         quantity = options.pop("quantity", getattr(quantity, "__name__", ""))
-    # `target` is the command's argument. Only a table or an adapter in memory has a `name`.
+    # `target` is the command's argument. `name` is what the report's Python calls will call a
+    # table or an adapter in memory, and is empty if there is neither.
     if _is_name(quantity):
         table, target, name = None, os.fspath(quantity), ""
     elif memory.is_table(quantity):
@@ -201,11 +212,12 @@ def study(
         chosen: studying.StudyOptions = keywords.options(studying.StudyOptions, options, words={})
         command = shlex.join(["kerrsp", "converge", target, *chosen.words()])
         out = chosen.out
-        if out is None:
+        if out is None:  # a study needs a folder to work in, but nothing is to be kept
             scratch = stack.enter_context(tempfile.TemporaryDirectory())
             chosen = replace(chosen, out=Path(scratch))
         running = studying.opened(target, chosen, pool, command, restart, table)
         report, _ = stack.enter_context(running)
         if name:
-            name = _variable_of(adapter if is_object else table, sys._getframe(1), name)
+            in_memory = adapter if is_object else table
+            name = _variable_of(in_memory, caller=sys._getframe(1), usual=name)
         return _finished(report, name, out)

@@ -22,11 +22,14 @@ def _is_several(value: object) -> bool:
     """Tell a list or an array from one number, one word, or an array with no axes."""
     if isinstance(value, str) or not isinstance(value, Iterable):
         return False
-    return getattr(value, "shape", None) != ()
+    return getattr(value, "shape", None) != ()  # an array of shape () holds one number
 
 
 def text(name: str, value: Any) -> str:
-    """Write keyword `name`'s value as in a command: a number exactly, and a list with commas."""
+    """Write keyword `name`'s value as in a command: a number exactly, and a list with commas.
+
+    A polynomial's coefficients go in brackets, since a bare list would mean several cases.
+    """
     if isinstance(value, str):
         return value
     if isinstance(value, bool):
@@ -49,7 +52,7 @@ def _option(name: str, value: Any, default: object) -> object:
     if isinstance(value, Mapping):  # as in columns={"a": "chi"}
         return [f"{key}={text(key, item)}" for key, item in value.items()]
     items = list(value) if _is_several(value) else [value]
-    if name == "line":
+    if name == "line":  # a table's line numbers stay integers; the limit is merely ample
         return [parameters.integer(name, item, low=1, high=10**12) for item in items]
     return [text(name, item) for item in items]
 
@@ -57,10 +60,12 @@ def _option(name: str, value: Any, default: object) -> object:
 def options(kind: Any, keywords: Mapping[str, Any], words: Mapping[str, Any]) -> Any:
     """Build the dataclass of options `kind` from the keywords of a call.
 
-    A keyword that is one of its fields sets that. Any other becomes a name=value in its field
-    `parameters`, as does each entry of `words`, whatever its name.
+    A keyword that names a field of `kind` sets that field. Any other keyword must be a parameter,
+    such as s or a, and is added to the field `parameters` as the text "name=value". Each entry of
+    `words` is added there too, even if it has the name of a field.
     """
     defaults = {field.name: field.default for field in fields(kind) if field.name != "parameters"}
+    # headings.TEXT holds the parameters whose values are not plain numbers, such as polynomials.
     parameter_names = {*headings.parameter_names(), *headings.TEXT, *CAPITALS}
     chosen: dict[str, object] = {}
     given = dict(words)
@@ -79,7 +84,7 @@ def options(kind: Any, keywords: Mapping[str, Any], words: Mapping[str, Any]) ->
 
 
 def _literal(word: str) -> str:
-    """Write a word as Python: bare if it is a number that keeps its value so, or else quoted."""
+    """Write a command's word as Python source: a short number as it is, and all else quoted."""
     # Up to 6 digits before the point and 8 after it, which is few enough for a float to keep.
     is_plain = re.fullmatch(r"-?(?:0|[1-9]\d{0,5})(?:\.\d{1,8})?", word)
     return word if is_plain else repr(word)
@@ -105,7 +110,7 @@ def as_call(command: str, name: str) -> str:
     """Rewrite a command as the call that does the same to the object called `name`."""
     _kerrsp, verb, target, *words = shlex.split(command)
     keywords = _keywords(words)
-    if "adapter" in keywords:  # in a study, the object is the adapter and the target a quantity
+    if "adapter" in keywords:  # a study of a code: `target` is a quantity, and `name` the adapter
         keywords["adapter"] = [name]
         arguments = [repr(target)]
     else:

@@ -70,9 +70,10 @@ class Results:
 
     def __repr__(self) -> str:
         with redirect_stdout(io.StringIO()) as printed:
-            told = points.show(self._report) if self._report.kind == "converge" else []
-            text.show(self._report, told)
-        return Text.from_ansi(printed.getvalue()).plain.rstrip()  # a kernel forces colours
+            already_printed = points.show(self._report) if self._report.kind == "converge" else []
+            text.show(self._report, already_printed)
+        # In a notebook, rich adds terminal colour codes even to captured output, so strip them.
+        return Text.from_ansi(printed.getvalue()).plain.rstrip()
 
     def _repr_html_(self) -> str:
         return page.html([self._report], is_whole=False)

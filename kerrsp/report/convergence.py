@@ -3,6 +3,7 @@
 A study is one row of a report: a case and a method, computed at several settings. A setting is a
 precision and a truncation. It is a "point" if it gave digits, and a "gap" with a verdict if not.
 An `axis` is the key of a setting that goes along a figure: "precision", "truncation" or "seconds".
+A setting's "truncation" is a number. A study's "truncation" is the words for what that counts.
 """
 
 from __future__ import annotations
@@ -41,7 +42,7 @@ _AXES = {"precision": "working precision (digits)", "seconds": "time (s)"}
 class Trace(NamedTuple):
     """Right digits against one setting, for one case and method."""
 
-    #: The words that name the curve's case and any fixed setting; and its method.
+    #: The words that name the curve's case and any fixed setting, such as "a=0.7".
     words: tuple[str, ...]
     method: str
     #: Each point's position on the axis, and its right digits.
@@ -96,12 +97,15 @@ def _varies(case: Row, axis: str) -> bool:
 def _trace(
     words: tuple[str, ...], method: str, own_settings: Sequence[Mapping[str, Any]], axis: str
 ) -> Trace:
-    """Sort the settings of one curve into its points and its failures, placed along `axis`."""
+    """Build a curve from its settings, each placed along `axis` as a point or as a failure.
+
+    A setting that the code declines as "unsupported" is no failure, and is not drawn.
+    """
     points = []
     failures = []
     for setting in own_settings:
         position = setting.get(axis)
-        if not position:
+        if not position:  # such as a gap, which has no time
             continue
         if setting.get("digits") is not None:
             points.append((position, setting["digits"]))
@@ -115,7 +119,8 @@ def _curves(case: Row, axis: str, is_only_study: bool) -> Iterator[Trace]:
     """Yield a study's curves along `axis`.
 
     Along a curve, one of precision and truncation varies and the other is fixed at some level.
-    Only the highest level is drawn, unless the study has the figure to itself.
+    Against time, the truncation varies if the study sweeps it. Only the highest level is drawn,
+    unless the study has the figure to itself.
     """
     if axis == "truncation" or (axis == "seconds" and _varies(case, "truncation")):
         fixed = fixed_name = "precision"
@@ -155,6 +160,7 @@ def _styles(curves: Sequence[Trace]) -> list[dict[str, Any]]:
     If there is only one case, or the dashes run out, each curve gets its own colour and marker.
     """
     methods = list(dict.fromkeys(curve.method for curve in curves))
+    # Curves with the same key share a colour and a marker.
     keys: list[object] = [curve.words for curve in curves]
     if len(set(keys)) == 1 or len(methods) > len(_DASHES):
         keys = [(curve.words, curve.method) for curve in curves]
@@ -184,7 +190,10 @@ def _draw_named(curve: Trace, label: str, style: dict[str, Any], axes: Any) -> N
 
 
 def _draw_curves(curves: Sequence[Trace], axes: Any) -> list[str]:
-    """Draw the curves, each labelled by what sets it apart. Return the words that all share."""
+    """Draw the curves, each labelled by what sets it apart. Return the words that all share.
+
+    Only the first NAMED curves have a colour and a label. Any others are thin and grey.
+    """
     shared = []
     for word in curves[0].words:
         if all(word in curve.words for curve in curves):
@@ -217,14 +226,17 @@ def _add_legend(figure: Figure, axes: Any) -> None:
     _, labels = axes.get_legend_handles_labels()
     column_width = HANDLE_WIDTH + max(map(len, labels))
     columns = max(1, min(LEGEND_COLUMNS, plots.LEGEND_WIDTH // column_width))
-    extra_rows = len(labels) // columns - 1
+    extra_rows = len(labels) // columns - 1  # the full rows after the first
     _, usual_height = plots.PROFILE_SIZE
     figure.set_figheight(usual_height + LEGEND_ROW * extra_rows)
     figure.legend(fontsize=8.5, loc="outside lower center", ncols=columns, frameon=False)
 
 
 def _figure(quantity: str, cases: Sequence[Row], axis: str, label: str) -> Figure | None:
-    """Draw right digits along an axis captioned `label`, or return None if it has one value."""
+    """Draw the studies' right digits against `axis`, which is captioned `label`.
+
+    Return None if there are fewer than two positions along the axis to draw.
+    """
     curves: list[Trace] = []
     for case in cases:
         curves += _curves(case, axis, is_only_study=len(cases) == 1)
@@ -260,8 +272,8 @@ def figures(reports: Sequence[Report]) -> Iterator[tuple[str, str, Figure]]:
     for case in islice(studies(reports), DRAWN):
         by_quantity[case["quantity"]].append(case)
     for quantity, cases in by_quantity.items():
-        units = ", or ".join(_distinct(cases, "truncation"))
-        labels = {"truncation": units or "truncation", **_AXES}
+        what_truncation_counts = ", or ".join(_distinct(cases, "truncation"))
+        labels = {"truncation": what_truncation_counts or "truncation", **_AXES}
         for axis, label in labels.items():
             if not any(_varies(case, axis) for case in cases):
                 continue

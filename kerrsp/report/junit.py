@@ -26,7 +26,7 @@ def _write_case(xml: XMLGenerator, case: Row, name: str) -> None:
     """Write a row as a test case. One that did not pass says why, and how to reproduce it."""
     seconds = f"{case['seconds'] or 0:.6f}"
     with _element(xml, "testcase", classname=case["group"], name=name, time=seconds):
-        if not case["ok"]:
+        if not case["ok"]:  # False if the case failed, and None if it was not judged
             tag = "skipped" if case["ok"] is None else "failure"
             with _element(xml, tag, message=outcome(case)):
                 xml.characters(printable(f"{case['message']}\n{case['reproduce']}"))
@@ -35,7 +35,7 @@ def _write_case(xml: XMLGenerator, case: Row, name: str) -> None:
 
 def _write_cases(xml: XMLGenerator, report: Report) -> None:
     """Write every row as a test case, under a name that no other has."""
-    seen = Counter[int]()  # by hash, which takes less memory than the names
+    seen = Counter[int]()  # counts the names by their hashes, which take less memory
     for case in report.rows():
         key = hash((case["group"], printable(case["id"])))
         seen[key] += 1

@@ -2,6 +2,10 @@
 
 Each row is one case. Its "ok" is True if it passed, False if it failed, and None if it was not
 judged. A row is "left open" if it was not judged and so makes the run INCOMPLETE; see rows.py.
+
+A row's "group" is its quantity and variant, or its suite. Its "regime" is a part of the domain. If
+a baseline or a list of known failures has ruled on it, its "gate" holds that ruling, such as "known
+failure". A "comparison" is a variant of a code that is measured but never judged.
 """
 
 import heapq
@@ -138,6 +142,7 @@ class Summary:
         if case["ok"] is False:
             self.failures[verdict] += 1
         elif case["ok"] is None:
+            # Keep the first row of this verdict as its example, but prefer one that is left open.
             example = self.unjudged.setdefault(verdict, case)
             if left_open(case) and not left_open(example):
                 self.unjudged[verdict] = case
@@ -148,9 +153,10 @@ class Summary:
 
 
 def _spare_digits(case: Row) -> float:
-    """Give the digits of a case beyond those required.
+    """Give the right digits of a case less the required digits, by which cases are ranked.
 
-    Where none were measured, a failure counts as having -1, and any other case infinitely many.
+    A failure with no measured digits, such as a crash, counts as having -1 right digits, which is
+    worse than any measured value. Any other case with no measured digits ranks last.
     """
     required = case["required"] or 0
     if case["digits"] is not None:
@@ -159,23 +165,31 @@ def _spare_digits(case: Row) -> float:
 
 
 def _severity(case: Row) -> tuple[bool, bool, float]:
-    """Make a key that sorts failures first, then a gate's rulings, each by its spare digits."""
+    """Make a sort key: failures first, then cases on which a gate ruled, then the rest.
+
+    Among cases that are alike in both respects, the one with the fewest spare digits comes first.
+    """
     has_failed = case["ok"] is False
     has_ruling = "gate" in case
     return not has_failed, not has_ruling, _spare_digits(case)  # False sorts before True
 
 
 def _doubt(case: Row) -> tuple[object, ...]:
-    """Make a key that sorts first a failure that is proved, and then one with no known cause."""
+    """Make a sort key for failures, in which the best example comes first.
+
+    Prefer a failure whose reference value is proved, then one for which the audit has diagnosed no
+    cause, and then the more severe.
+    """
     is_unproved = case.get("evidence") == "converged"
     is_explained = "causes" in case
     return is_unproved, is_explained, _severity(case)  # False sorts before True
 
 
 def _keep_as_example(failure: Row, examples: dict[tuple[str, ...], Row]) -> None:
-    """Put a failure in `examples` if it is the least in doubt of its kind so far.
+    """Store a failure in `examples` under its kind, unless a better example is already there.
 
-    A kind is a verdict, a gate's ruling and a group. With any causes, these make a second kind.
+    The kind is (verdict, gate's ruling, group). A failure with diagnosed causes also competes
+    under a second key, which adds those causes, so that each diagnosis gets an example too.
     """
     kind = failure["verdict"], str(failure.get("gate")), failure["group"]
     kinds: list[tuple[str, ...]] = [kind]
@@ -187,7 +201,11 @@ def _keep_as_example(failure: Row, examples: dict[tuple[str, ...], Row]) -> None
 
 
 def _varied(examples: Iterable[Row], worst: list[Row]) -> list[Row]:
-    """List up to WORST distinct cases: an example of each verdict, the other examples, `worst`."""
+    """List up to WORST distinct cases, in an order that shows every sort of failure early.
+
+    First comes the most severe of the `examples` for each verdict and gate's ruling. Then come the
+    other examples, and then the `worst` cases.
+    """
     by_severity = sorted(examples, key=_severity)
     one_per_verdict: dict[tuple[str, str | None], Row] = {}
     for case in by_severity:
@@ -240,7 +258,8 @@ class Report:
     def result(self) -> str:
         """Give the verdict on the whole run: PASS, MEASURED, SAVED, INCOMPLETE or FAIL."""
         verdict = self.summary.total.verdict
-        return "FAIL" if verdict == "not judged" else verdict.upper()
+        has_checked_nothing = verdict == "not judged"
+        return "FAIL" if has_checked_nothing else verdict.upper()
 
     @property
     def headline(self) -> str:
@@ -316,7 +335,7 @@ def load(path: Path) -> Report:
     files.check_format(document, FORMAT, VERSION, path)
     saved = files.checked(document, _SavedReport, path)
     rows = saved.cases
-    if saved.kind != "validate":
+    if saved.kind != "validate":  # a validation's rows have no quantity or parameters to add
         rows = [migrated(case) for case in rows]
     return Report(
         saved.kind,

@@ -1,6 +1,6 @@
 """The self-contained HTML page, and the set of files that `--out` writes.
 
-A "map" is a coloured table of the worst digits, by group and by regime.
+A "map" is a coloured table of the worst digits, by group (a quantity or a suite) and by regime.
 """
 
 import re
@@ -33,14 +33,15 @@ NO_PLOTS = "The report has no plots, since they need matplotlib; run: pip instal
 def _shade(cell: Cell, best_digits: float) -> str:
     """Give the CSS of a map's cell: red if a case failed, grey if none was judged, or else blue.
 
-    Red pales as the digits near those required. Blue deepens as they near the best of any cell.
+    Red pales as the cell's worst digits approach those required. Blue deepens as they approach
+    `best_digits`, the highest of any cell. The numbers are HSL colours, with lightness in per cent.
     """
     if not cell.judged:
         return "background:#eee;color:#555"
     digits = cell.worst or 0
     if cell.failed:
         share_of_required = min(1.0, digits / (cell.required or best_digits))
-        lightness = 42 + 46 * share_of_required  # per cent
+        lightness = 42 + 46 * share_of_required
         hue_and_saturation = "8,75%"  # red
         is_dark = lightness < 55
     else:
@@ -92,7 +93,8 @@ def _maps(summary: Summary) -> list[tuple[dict[str, None], list[str]]]:
         own = dict.fromkeys(summary.regimes_of(group))
         for regimes, groups in maps:
             new = own.keys() - regimes.keys()
-            if len(new) < min(NEW_REGIMES, len(own)):
+            shares_a_regime = len(new) < len(own)
+            if shares_a_regime and len(new) < NEW_REGIMES:
                 regimes.update(own)
                 groups.append(group)
                 break
@@ -105,16 +107,17 @@ def _section(report: Report) -> dict[str, Any]:
     """Gather what the page shows of one report."""
     summary = report.summary
     worst_digits = [cell.worst or 0 for cell in summary.cells.values()]
-    best_digits = max([1.0, *worst_digits])
+    best_digits = max([1.0, *worst_digits])  # at least 1, since `_shade` divides by it
     shades = {key: _shade(cell, best_digits) for key, cell in summary.cells.items()}
     reading_lines = [line for x in report.reading for line in reading.lines(x)]
-    studies = [case for case in summary.worst if case.get("points")]
+    studies = [case for case in summary.worst if case.get("points")]  # of convergence
 
     notable = text.notable(report)
     failing = [case for case in notable if case["ok"] is False]
     open_cases = [case for case in summary.unjudged.values() if left_open(case)]
-    # The others are the passes on which a gate ruled, or else those with fewest digits to spare.
-    # After them comes an example of each verdict that is neither judged nor left open.
+    # The page also lists some cases that did not fail: those on which a baseline or a list of known
+    # failures ruled, or else the passes with fewest digits to spare. After them comes an example
+    # of each verdict that is not judged and yet does not leave the run INCOMPLETE.
     others = [case for case in notable if case["ok"] is not False]
     if not others:
         others = [case for case in summary.worst[:LEAST_DIGITS] if case["ok"] is not False]
@@ -134,9 +137,10 @@ def _section(report: Report) -> dict[str, Any]:
 
 
 def html(reports: Sequence[Report], folder: Path | None = None, is_whole: bool = True) -> str:
-    """Render one page for one or more reports, or only its body, as for a notebook's cell.
+    """Render one or more reports as a page that needs no other file. All text in it is escaped.
 
-    It loads nothing, and all text in it is escaped.
+    With a `folder`, each plot is also saved there as PDF. Unless `is_whole`, only the page's body
+    is rendered, as for a notebook's cell.
     """
     require("report.html", "jinja2")
     import jinja2
@@ -152,6 +156,7 @@ def html(reports: Sequence[Report], folder: Path | None = None, is_whole: bool =
     page = environment.get_template("page.html.jinja")
     passed = all(report.passed for report in reports)
     overall_result = min((report.result for report in reports), key=RESULTS.index)
+    # Only the first DRAWN studies are drawn, and the page says so if there are more.
     undrawn = islice(convergence.studies(reports), convergence.DRAWN, None)
     has_undrawn = next(undrawn, None) is not None
     if find_spec("matplotlib"):

@@ -57,7 +57,7 @@ def logarithmic(axes: Any, positions: list[float]) -> None:
     from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
     axes.set_xscale("log")
-    has_few_decades = max(positions) < 4 * LOG_SPAN * min(positions)
+    has_few_decades = max(positions) < 4 * LOG_SPAN * min(positions)  # under about 2.3 decades
     ticks_in_a_decade = (1, 2, 5) if has_few_decades else (1,)
     axes.xaxis.set_major_locator(LogLocator(subs=ticks_in_a_decade, numticks=8))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
@@ -84,7 +84,9 @@ def _spin_ticks(spins: list[float], margin: float) -> dict[float, str]:
     if len(ticks) < 3:  # too few round spins are in range, so mark its ends and its middle
         middle = math.tanh((low + high) / 2)
         ticks = [min(spins), float(f"{middle:.6g}"), max(spins)]
-    figures = 3 + int(high)  # more as a nears 1
+    # Three ticks leave room for long labels. Each further 9 in a = 0.99… adds about 1 to artanh a,
+    # and needs one more figure.
+    figures = 3 + int(high)
     return {a: f"{a:.8g}" if a in nines else f"{a:.{figures}g}" for a in ticks}
 
 
@@ -105,7 +107,10 @@ def _spin_scale(axes: Any, spins: list[float]) -> None:
 
 
 def _named(profile: Profile) -> list[str]:
-    """Choose the lines that the legend names. Of too many, take the failing, then the worst."""
+    """Choose the lines that the legend names: the judged ones, or all if none was judged.
+
+    If there are more than NAMED, take only a few: failing lines, then those with fewest digits.
+    """
 
     def worst_first(line: str) -> tuple[bool, float]:
         """Make a key that sorts failing lines first, each by its fewest digits."""
@@ -113,7 +118,8 @@ def _named(profile: Profile) -> list[str]:
 
     judged = [line for line in profile.series if line not in profile.unjudged]
     lines = judged or list(profile.series)
-    most = NAMED if len(lines) <= NAMED else len(COLOURS) - 1
+    colours_without_black = len(COLOURS) - 1
+    most = NAMED if len(lines) <= NAMED else colours_without_black
     chosen = sorted(lines, key=worst_first)[:most]
     return [line for line in lines if line in chosen]
 
@@ -121,7 +127,8 @@ def _named(profile: Profile) -> list[str]:
 def _draw_line(profile: Profile, axes: Any, line: str, marker: str, **style: Any) -> None:
     """Draw one line's points, and join them if they lie on a curve.
 
-    Where points are dense, loose ones become dots and joined ones lose their `marker`.
+    With more than DENSE points, `marker` is not used: a joined line has no markers, and unjoined
+    points are small dots.
     """
     xs, ys = zip(*sorted(profile.series[line].items()), strict=True)
     if line in profile.scattered or len(xs) == 1:
@@ -134,28 +141,31 @@ def _draw_line(profile: Profile, axes: Any, line: str, marker: str, **style: Any
 
 
 def _draw_lines(profile: Profile, axes: Any) -> None:
-    """Draw the named lines in colour, over the other judged ones, over those not judged."""
+    """Draw the lines in three layers: unjudged ones pale, others grey, and named ones in colour."""
     named = _named(profile)
     rest = [line for line in profile.series if line not in named]
     unjudged = [line for line in rest if line in profile.unjudged]
     others = [line for line in rest if line not in profile.unjudged]
     for lines, words, colour in ((unjudged, "not judged", _PALE), (others, "others", _GREY)):
         for line in lines:
-            label = f"{len(lines)} {words}" if line == lines[0] else None
+            label = f"{len(lines)} {words}" if line == lines[0] else None  # one label for all
             _draw_line(profile, axes, line, marker="", label=label, c=colour, lw=0.5, zorder=1)
     for k, line in enumerate(named):
-        turn, colour_index = divmod(k, len(COLOURS))  # on their second turn, colours are dashed
+        turn, colour_index = divmod(k, len(COLOURS))  # a colour's second line is dashed
         style = {"c": COLOURS[colour_index], "ls": _DASHES[turn], "mfc": "none", "lw": 0.9, "ms": 4}
         label = plain(line or profile.quantity, most=40)
         _draw_line(profile, axes, line, MARKERS[k % len(MARKERS)], label=label, **style)
 
 
 def _draw_verdicts(profile: Profile, axes: Any) -> None:
-    """Draw the requirement, as a band where lines differ in it, and a cross at each failure."""
+    """Draw the required digits, and a cross at each failure.
+
+    Where the cases at one x require different digits, a band spans from the least to the most.
+    """
     if xs := sorted(profile.required):
         low, high = zip(*(profile.required[x] for x in xs), strict=True)
         requirement_varies = len({*low, *high}) > 1
-        if profile.scattered and requirement_varies:  # no curve joins them, so mark each one
+        if profile.scattered and requirement_varies:  # the cases form no curve, so draw no band
             axes.plot(xs + xs, low + high, "_", c=_FAILED, label="required")
         else:
             axes.fill_between(xs, low, high, color=_FAILED, alpha=0.12, lw=0)
@@ -179,11 +189,12 @@ def draw(profile: Profile, axes: Any) -> None:
     elif min(positions) > 0 and max(positions) > LOG_SPAN * min(positions):
         logarithmic(axes, positions)
     else:
-        axes.locator_params(axis="x", nbins=6, integer=profile.parameter in ("n", "p", "l"))
+        is_whole_number = profile.parameter in ("n", "p", "l")  # an overtone, order or degree
+        axes.locator_params(axis="x", nbins=6, integer=is_whole_number)
     digits = [y for points in profile.series.values() for y in points.values()]
     required = [high for _, high in profile.required.values()]
-    top = max(digits + required)
-    axes.set(xlabel=profile.label, ylabel="right digits", ylim=(0, 1.08 * top + 0.5))
+    top_with_margin = 1.08 * max(digits + required) + 0.5
+    axes.set(xlabel=profile.label, ylabel="right digits", ylim=(0, top_with_margin))
     title = f"{profile.quantity} {profile.shared}".strip()
     axes.set_title(printable(title)[:70], parse_math=False, fontsize=10)
     axes.grid(alpha=0.3)
@@ -193,14 +204,15 @@ def of_profile(profile: Profile) -> Figure:
     """Draw a profile in a figure of its own."""
     figure, axes = blank(PROFILE_SIZE)
     draw(profile, axes)
-    entry_width = 8 + max(map(len, _named(profile)))  # with the sample of its line
-    columns = max(2, min(5, LEGEND_WIDTH // entry_width))
+    sample_width = 8  # the characters that a line's sample and its gap take in the legend
+    entry_width = sample_width + max(map(len, _named(profile)))
+    columns = max(2, min(5, LEGEND_WIDTH // entry_width))  # as many as fit, from 2 to 5
     figure.legend(fontsize=8.5, loc="outside lower center", ncols=columns, frameon=False)
     return figure
 
 
 def _rendered(figure: Figure, kind: str, **options: Any) -> bytes:
-    """Render a figure in a format, with its text as text and the same bytes on every run."""
+    """Render a figure in the format `kind`, with searchable text and the same bytes every time."""
     from matplotlib import rc_context
 
     image = io.BytesIO()

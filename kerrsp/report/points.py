@@ -11,7 +11,11 @@ SHOWN = 6
 
 
 def _point_line(point: Any, has_truncation: bool) -> list[str]:
-    """Format one setting of a study: its digits and those that it lost, or why it has none."""
+    """Format one setting of a study as a line of the table.
+
+    It shows the right digits and how far they fall short of the working precision, or else the
+    verdict that says why there is no value.
+    """
     precision = point["precision"]
     line = [str(precision)]
     if has_truncation:
@@ -27,7 +31,8 @@ def _point_line(point: Any, has_truncation: bool) -> list[str]:
 def show(report: Report) -> list[str]:
     """Print the settings of each of the first few studies as a table, with its findings.
 
-    How a table was read belongs above them. Return that text, so that it is not printed again.
+    If the studies come from a user's table, first print how that table was read. Return any such
+    text, so that `text.show` does not print it again.
     """
     told = []
     if report.reading:
@@ -35,7 +40,7 @@ def show(report: Report) -> list[str]:
         print(*told, end="\n\n")
     studies = (case for case in report.rows() if "points" in case)
     for case in islice(studies, SHOWN):
-        truncation = case["truncation"]  # what it counts, or None if the method has none
+        truncation = case["truncation"]  # words for what it counts, or None if there is none
         swept = ["precision", truncation] if truncation else ["precision"]
         rows = [[*swept, "right digits", "short of precision", "time"]]
         rows += [_point_line(point, bool(truncation)) for point in convergence.settings(case)]

@@ -28,7 +28,7 @@ AXES = {
     "l": "l",
     "u": "u",
 }
-#: The parameters that name a mode. One is the axis only if nothing else varies.
+#: The parameters that name a mode. One of them is the axis only if no other parameter can be.
 LABELS = ("s", "l", "m", "n", "branch", "j", "k", "p")
 #: Any other parameter gets a line for each value, if it has at most this many.
 FEW_VALUES = 12
@@ -84,7 +84,8 @@ class Profile:
     def classify(self, line: str, off_axis: object, is_judged: bool) -> None:
         """Mark a line as scattered or unjudged, if the case that was just added makes it so.
 
-        `off_axis` is the case's parameters without its place on the axis. A curve has only one.
+        `off_axis` is the case's parameters without its place on the axis. If those differ between
+        the cases of a line, its points form no curve, and the line is scattered.
         """
         if line not in self.series:  # `add` put the case on the line OTHERS
             self.scattered.add(OTHERS)
@@ -98,11 +99,14 @@ class Profile:
     def add(
         self, line: str, x: float, digits: float, required: float | None = None, ok: bool = True
     ) -> None:
-        """Add one case to a line. Of points that nearly coincide, keep the worst."""
+        """Add one case to a line. x is rounded; of points that then coincide, the worst stays.
+
+        `required` is the digits that the case needed, and `ok` is False if it failed.
+        """
         if self.is_spin:
-            if not abs(x) < 1:
+            if not abs(x) < 1:  # the axis is scaled as artanh a, so |a| ≥ 1 has no place on it
                 return
-            x = math.tanh(_rounded(math.atanh(x)))  # so that spins near 1 stay apart
+            x = math.tanh(_rounded(math.atanh(x)))  # round artanh a, so spins near 1 stay apart
         else:
             x = _rounded(x)
         if line not in self.series and len(self.series) >= MOST_LINES:
@@ -131,7 +135,7 @@ def _number(text: str) -> complex | None:
 def _is_plotted(case: Row) -> bool:
     """Tell whether a row was judged or compared, and has digits or a failure to show."""
     is_measured = case["ok"] is not None or case["verdict"] == "comparison"
-    if not is_measured or "quantity" not in case:
+    if not is_measured or "quantity" not in case:  # each plot is of one quantity
         return False
     return case["digits"] is not None or case["ok"] is False
 
@@ -146,10 +150,10 @@ def _measured(reports: Sequence[Report]) -> Iterator[tuple[str, str, Row]]:
             continue
         source = report.title.removeprefix("Audit of ") if len(reports) > 1 else ""
         for case in filter(_is_plotted, report.rows()):
-            label = case.get("variant", "")
+            method = case.get("variant", "")
             if source:
-                label = f"{source} [{label}]" if label else source
-            yield case["quantity"], label, case
+                method = f"{source} [{method}]" if method else source
+            yield case["quantity"], method, case
 
 
 def _empty_profile(quantity: str, seen: Mapping[str, set[str]]) -> Profile | None:
@@ -160,9 +164,10 @@ def _empty_profile(quantity: str, seen: Mapping[str, set[str]]) -> Profile | Non
     candidates = [name for name in AXES if len(seen.get(name, ())) >= FEWEST_VALUES]
     if not candidates:
         return None
-    # Any other parameter wins over a mode's label, and then the one with the most values.
+    # Prefer a parameter that is not a mode's label, and then the one with the most values.
     axis = max(candidates, key=lambda name: (name not in LABELS, len(seen[name])))
-    # A parameter with as many values as the axis may just follow it, as ω does the spin.
+    # Another parameter gets a line for each of its values, if it has few. It must have fewer than
+    # the axis, or else it may merely be a function of the axis, as a mode's ω is of the spin.
     most_values = min(FEW_VALUES, len(seen[axis]) - 1)
     varied = []
     shared = []
@@ -170,12 +175,12 @@ def _empty_profile(quantity: str, seen: Mapping[str, set[str]]) -> Profile | Non
         if name == axis:
             continue
         if len(values) == 1:
-            if name != "branch":  # only a few of the modes have one
+            if name != "branch":  # only the n = 8 pair has a branch, so the lines do not share it
                 (value,) = values
                 shared.append(f"{name}={value}")
         elif name in LABELS or len(values) <= most_values:
             varied.append(name)
-    is_spin = axis == "a" and "z" not in seen  # with z, it belongs to a special function
+    is_spin = axis == "a" and "z" not in seen  # with z, a is no spin, as in U(a, b, z)
     return Profile(quantity, axis, is_spin, varied=varied, shared=" ".join(shared))
 
 
@@ -199,16 +204,18 @@ def _add_case(profile: Profile, method: str, case: Row) -> None:
     if value is None:
         return
     off_axis: dict[str, object] = {**given, profile.parameter: None}
-    if profile.is_spin or profile.parameter == "u":
+    if profile.is_spin or profile.parameter == "u":  # a spin and u = cos θ keep their signs
         x = value.real
     else:
+        # Plot the modulus. Points then form a curve only if they have the same phase.
         x = abs(value)
-        off_axis[profile.parameter] = _rounded(cmath.phase(value))  # a curve lies along one ray
+        off_axis[profile.parameter] = _rounded(cmath.phase(value))
     mode = [f"{name}={given[name]}" for name in profile.varied if name in given]
     line = " ".join([*mode, method]).strip()
     is_judged = case["ok"] is not None
     required = case["required"] if is_judged else None
-    profile.add(line, x, case["digits"] or 0, required, ok=case["ok"] is not False)
+    digits = case["digits"] or 0  # a failure with no value, such as a crash, is drawn at 0
+    profile.add(line, x, digits, required, ok=case["ok"] is not False)
     profile.classify(line, off_axis, is_judged)
 
 

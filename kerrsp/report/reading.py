@@ -31,7 +31,7 @@ class TableReading(TypedDict):
     #: How many lines or arrays were neither header, row nor comment; and the first few of them.
     passed_over: int
     passed_over_first: list[str]
-    #: The value of --columns that pins this reading.
+    #: The value of --columns that would make a later audit read the columns in the same way.
     pin: str
 
 

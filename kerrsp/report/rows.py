@@ -20,7 +20,7 @@ Finite = Annotated[float, msgspec.Meta(ge=-1e300, le=1e300)]
 
 #: What leaves a run INCOMPLETE, as --allow names it. All but the first are verdicts.
 ALLOWABLE = ("empty", "no-reference", "no-precision", "too-small", "ignored")
-#: This does too, until --inputs settles it.
+#: This verdict also leaves a run INCOMPLETE, until --inputs says whether inputs were rounded.
 INPUT_LIMITED = "input-limited"
 #: The rulings with which a gate accepts a value that was not judged.
 _ACCEPTING = ("allowed", "as in the baseline", "known failure", "saved")
@@ -117,7 +117,10 @@ class Subject(NamedTuple):
 
     @classmethod
     def of_stored_id(cls, name: str) -> "Subject":
-        """Parse an `id` back into a subject. A baseline, or a row of 0.4.0, stores only that."""
+        """Parse an id, such as `omega s=-2 l=2 m=2 n=0 a=0.7 [Leaver]`, back into a subject.
+
+        A baseline stores only the id, and so did the reports of kerrsp 0.4.0.
+        """
         case, _, variant = name.removesuffix("]").partition(" [")
         quantity, *words = case.split() or [""]
         pairs = (word.split("=", 1) for word in words if "=" in word)
@@ -135,7 +138,10 @@ class Subject(NamedTuple):
 
     @classmethod
     def of(cls, case: Row) -> "Subject":
-        """Read a row's subject. For an ignored column or function, the id stands as quantity."""
+        """Read a row's subject.
+
+        A row about an ignored column or function has no quantity, so its id is used instead.
+        """
         quantity = case.get("quantity", case["id"])
         return cls(quantity, case.get("parameters", {}), case.get("variant", ""))
 
@@ -156,27 +162,32 @@ class Subject(NamedTuple):
 
 def migrated(case: Row) -> Row:
     """Add the quantity and the parameters to a row that 0.4.0 or an earlier release stored."""
-    if "quantity" in case or case["verdict"] == "ignored":
+    names_no_case = case["verdict"] == "ignored"  # its id names a column or a function
+    if "quantity" in case or names_no_case:
         return case
     return {**case, **Subject.of_stored_id(case["id"]).details()}
 
 
 def is_unjudged(case: Row) -> bool:
-    """Tell whether a case was left unjudged. An anchor or a comparison was never due a verdict."""
+    """Tell whether a case was due to be judged, and was not.
+
+    An anchor only fixes a free normalisation, and a comparison is only measured, so neither is due.
+    """
     return case["ok"] is None and case["verdict"] not in ("anchor", "comparison")
 
 
 def left_open(case: Row) -> str | None:
     """Name the reason for which a row leaves its run INCOMPLETE, if it does.
 
-    A case that a code declines does not, and nor does a point of a grid that is no case.
+    The reason is one of ALLOWABLE, or INPUT_LIMITED. There is none for a case that a code declines,
+    or for a point of a grid that is no valid case.
     """
     if case["ok"] is not None or case.get("gate") in _ACCEPTING:
         return None
     is_from_table = "line" in case
-    if case["verdict"] == "unsupported" and is_from_table:
+    if case["verdict"] == "unsupported" and is_from_table:  # the verdict on an empty cell
         return "empty"
-    word = case["verdict"].replace(" ", "-")
+    word = case["verdict"].replace(" ", "-")  # as --allow spells it
     return word if word in (*ALLOWABLE, INPUT_LIMITED) else None
 
 

@@ -1,4 +1,7 @@
-"""Reports as text: for a terminal, a CI job page (Markdown), and CSV."""
+"""Reports as text: for a terminal, a CI job page (Markdown), and CSV.
+
+A "gate" is a baseline or a list of known failures. A row has that key if a gate has ruled on it.
+"""
 
 import csv
 import re
@@ -75,7 +78,7 @@ def outcome(case: Row) -> str:
 def notable(report: Report) -> list[Row]:
     """List the cases that a reader must see: failures, then any that a gate excused or fixed.
 
-    Beyond the first few, a failure whose reference was not proved is left to the JSON report.
+    After the first SHOWN, a case is left out if its reference value is not proved.
     """
     cases = [case for case in report.summary.worst if case["ok"] is False or "gate" in case]
     proved_others = [case for case in cases[SHOWN:] if case.get("evidence") != "converged"]
@@ -108,7 +111,8 @@ def show_table(rows: Sequence[Sequence[str]], title: str = "", labels: int = 1) 
         grid.add_row(*(Text(printable(cell), colours.get(cell, "")) for cell in line))
     if title:
         print(printable(title))
-    Console(width=400, highlight=False, force_jupyter=False).print(grid)
+    ample_width = 400  # rich would cut or wrap cells to fit a narrower console
+    Console(width=ample_width, highlight=False, force_jupyter=False).print(grid)
 
 
 def _show_case(case: Row) -> None:
@@ -121,7 +125,10 @@ def _show_case(case: Row) -> None:
 
 
 def show(report: Report, told: Collection[str] = ()) -> None:
-    """Print a report, the verdict last. Its opening and advice may have been `told` already."""
+    """Print a report, with its verdict last.
+
+    The opening and the advice are skipped if they are in `told`, the text that was printed already.
+    """
     by_regime = report.kind == "audit"
     paragraphs = [opening(report.title, report.reading), report.advice]
     untold = [text for text in paragraphs if text and text not in told]
@@ -132,7 +139,7 @@ def show(report: Report, told: Collection[str] = ()) -> None:
     for case in [*cases, *report.summary.unjudged.values()]:
         _show_case(case)
     shown_failures = Counter[str](case["verdict"] for case in cases if case["ok"] is False)
-    if more := report.summary.failures - shown_failures:
+    if more := report.summary.failures - shown_failures:  # the failures not shown, by verdict
         kinds = ", ".join(f"{count} {verdict}" for verdict, count in more.most_common())
         print(f"\n… and {more.total()} more failures ({kinds}); --out DIR saves every case")
     print()
@@ -143,7 +150,7 @@ def show(report: Report, told: Collection[str] = ()) -> None:
 def markdown_text(text: object) -> str:
     """Escape text so that Markdown shows it as it is, on one line."""
     one_line = " ".join(printable(text).split())
-    # A colon counts too unless a space follows, since it could make a link or an emoji.
+    # A colon is escaped too unless a space follows, since it could make a link or an emoji.
     markup = r"[\\`*_\[\]<>|&~#!$@]|:(?=\S)"
     return re.sub(markup, r"\\\g<0>", one_line)  # a backslash before each match
 
@@ -166,7 +173,7 @@ def markdown(report: Report) -> str:
     """Format a report's summary as Markdown, for a CI job page."""
     parts = [f"## {markdown_text(report.title)}", f"**{markdown_text(report.headline)}**"]
     parts += [_fenced("\n".join(reading.lines(x))) for x in report.reading]
-    if report.advice:
+    if report.advice:  # a finding, with a command on the next line; a note may have one too
         finding, _, command = report.advice.partition("\n")
         parts += [markdown_text(finding), _fenced(command.strip())]
     parts.append(markdown_table(table(report, by_regime=report.kind == "audit")))
@@ -175,7 +182,7 @@ def markdown(report: Report) -> str:
         parts.append(f"Note. {markdown_text(finding)}")
         if command:
             parts.append(_fenced(command.strip()))
-    # A study that passes still has findings to show.
+    # A convergence study has findings to show even if it passes.
     cases = report.summary.worst if report.kind == "converge" else notable(report)
     if cases:
         parts.append("### Worst cases")

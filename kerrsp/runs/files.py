@@ -21,7 +21,8 @@ MAX_BYTES, MAX_TOML_BYTES, MAX_LINE_BYTES = 2**29, 2**22, 2**24
 HEAD_BYTES = 2**18
 #: A path that stands for an open file descriptor.
 _DESCRIPTOR = re.compile(r"/dev/std(in|out|err)|/(dev|proc/\w+)/fd/\d+")
-#: Among more candidates, charset-normalizer takes some short tables in UTF-8 for a code page.
+#: The only encodings that charset-normalizer may choose from. Given more, it mistakes some short
+#: tables in UTF-8 for a legacy code page.
 _UNICODE = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "utf_32_le", "utf_32_be"]
 T = TypeVar("T")
 
@@ -31,13 +32,13 @@ class LaterFormat(InputError):
 
 
 def shipped(name: str) -> Path:
-    """Find the folder `suites` or `reference`: in an installed package, or beside a checkout's."""
+    """Find the folder `suites` or `reference`: inside an installed package, or beside a clone's."""
     package = Path(__file__).resolve().parents[1]
     return package / name if (package / name).is_dir() else package.parent / name
 
 
 def _encoding(path: Path) -> str:
-    """Name a text file's form of Unicode, or else Windows-1252."""
+    """Detect whether a text file is in UTF-8, UTF-16 or UTF-32. If not, assume Windows-1252."""
     import charset_normalizer
 
     with path.open("rb") as stream:
@@ -51,14 +52,14 @@ def _encoding(path: Path) -> str:
 def read_lines(path: Path, limit: int = -1) -> Iterator[str]:
     """Yield the lines of a text file, in pieces of up to `limit` characters.
 
-    Bytes that cannot be decoded become U+FFFD, which no number holds.
+    Bytes that cannot be decoded become U+FFFD, so a damaged number cannot pass for a valid one.
     """
     try:
         with path.open(encoding=_encoding(path), errors="replace") as stream:
             while line := stream.readline(limit):
                 if "\0" in line:
                     raise InputError(f"{path} is not a text file; save it as text or CSV")
-                yield line.removeprefix("\ufeff")
+                yield line.removeprefix("\ufeff")  # a byte-order mark
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
@@ -71,7 +72,10 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
 
 
 def checked(document: Any, schema: type[T], where: object) -> T:
-    """Check parsed JSON or TOML against a type, and refuse it with the place of any misfit."""
+    """Convert parsed JSON or TOML to the type `schema`, or refuse it and say what does not fit.
+
+    `where` opens the message. It is a path, or words such as "run.jsonl, line 3,".
+    """
     try:
         return msgspec.convert(document, schema)
     except msgspec.ValidationError as error:
@@ -85,7 +89,7 @@ def fingerprint(path: Path) -> str:
 
 
 def digest(value: object, sort_keys: bool = False) -> str:
-    """Compute a short hash of a value's JSON. Stored files hold these, so it must not change."""
+    """Compute a short hash of a value's JSON. Stored files hold such hashes: keep the formula."""
     return hashlib.sha256(json.dumps(value, sort_keys=sort_keys).encode()).hexdigest()[:16]
 
 
@@ -93,6 +97,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     """Read a user's TOML file of version 1. Floats stay text, so none passes through a double."""
     source = read_text(path, MAX_TOML_BYTES)
     try:
+        # TOML allows underscores between digits, as in 1_000.5.
         document = tomllib.loads(source, parse_float=lambda text: text.replace("_", ""))
     except ValueError as error:
         raise InputError(f"{path} is not valid TOML: {error}") from None
@@ -112,7 +117,7 @@ def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def parse_json(text: str, where: str, exact: bool = False) -> Any:
     """Parse JSON, or say where it is broken. If `exact`, numbers stay text."""
-    parser = str if exact else None  # None is json's own
+    parser = str if exact else None  # None leaves json's own parsers of numbers
     hooks: Any = {"parse_float": parser, "parse_int": parser, "parse_constant": parser}
     try:
         return json.loads(text, object_pairs_hook=_unique, **hooks)
@@ -171,7 +176,7 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        # A closed pipe is no fault of the file, and without a number there is no reason to quote.
+        # A closed pipe is no fault of the file, and an error with no errno has no cause to quote.
         if isinstance(error, BrokenPipeError) or not error.errno:
             raise
         raise InputError(f"cannot write {path}: {os.strerror(error.errno)}") from None
@@ -179,7 +184,8 @@ def writing(path: Path) -> Iterator[None]:
 
 def is_stream(path: Path) -> bool:
     """Tell whether a path is a device or pipe, such as /dev/stdout, which must not be replaced."""
-    is_descriptor = bool(_DESCRIPTOR.fullmatch(os.path.abspath(path)))  # even if it leads to a file
+    # A path such as /dev/stdout is a stream even when it is redirected to an ordinary file.
+    is_descriptor = bool(_DESCRIPTOR.fullmatch(os.path.abspath(path)))
     if not path.exists() or path.is_dir():
         return False
     return is_descriptor or not path.is_file()
@@ -196,7 +202,8 @@ def _opened(path: Path, mode: str, binary: bool) -> IO[Any]:
 def atomic(path: Path, binary: bool = False) -> Iterator[IO[Any]]:
     """Yield a stream for a file that appears whole or not at all. Links and permissions are kept.
 
-    A draft beside the file replaces it at the end. A device or a pipe is written directly.
+    The stream writes to a draft in the same folder, which replaces the file when the block ends.
+    A device or a pipe is written directly.
     """
     if path.is_dir():
         raise InputError(f"{path} is a folder, and a file name is needed")

@@ -40,6 +40,7 @@ class Journal:
         restart: bool = False,
         check: Callable[[object, str], None] = lambda result, where: None,
     ) -> None:
+        """Open or create the journal of `total` tasks. `restart` discards any saved results."""
         self._check = check
         self.path = path
         self.total = total
@@ -53,7 +54,8 @@ class Journal:
             self._lock()
             if restart:
                 self._stream.truncate(0)
-            self._load(json.loads(json.dumps(settings)))  # as they would be read from the file
+            # Through JSON and back, so that the settings compare equal to those read from the file.
+            self._load(json.loads(json.dumps(settings)))
         except BaseException:
             self.close()
             raise
@@ -87,7 +89,7 @@ class Journal:
         self._check_header(header, settings)
         offset = len(header)
         for number, line in enumerate(self._stream, start=2):
-            if not line.endswith(b"\n"):  # cut short by a kill; that case runs again
+            if not line.endswith(b"\n"):  # the run was killed while writing; this task runs again
                 break
             if line.strip():
                 self._index(line, offset, f"{self.path}, line {number},")
@@ -115,6 +117,7 @@ class Journal:
     def _index(self, line: bytes, offset: int, where: str) -> None:
         """Check a saved line and note its offset. Of two lines for one index, the first counts."""
         match files.parse_json(line.decode(errors="replace"), where):
+            # `_line` writes only ASCII, so any other byte shows damage.
             case [int(index), result] if line.isascii() and 0 <= index < self.total:
                 if index not in self:
                     self._check(result, where)

@@ -32,7 +32,11 @@ def _check(entry: object, where: str) -> None:
 
 
 class _LongSum:
-    """A `task_map.Mapper` that turns to workers and a journal once a sum proves to be long."""
+    """A `task_map.Mapper`, which computes the tasks of a sum.
+
+    It starts in this process, and saves nothing. Once the sum has run for PATIENCE seconds, it
+    counts as long: results are then saved in a journal, and tasks are shared among workers.
+    """
 
     def __init__(self, pool: runner.Pool, settings: dict[str, object], stack: ExitStack) -> None:
         self._pool = pool
@@ -46,22 +50,22 @@ class _LongSum:
         #: The results of an earlier run that are not yet used, by the digest of their argument.
         self._saved: dict[str, Any] = {}
         self._workers = stack.enter_context(runner.started(pool))
-        if self.path.exists():
+        if self.path.exists():  # an earlier run of this sum was stopped, so resume it
             self._open()
 
     def _go_on_unsaved(self, error: Exception) -> None:
-        """Give up the journal. It only saves time, so no fault of it may cost the sum."""
+        """Warn of an error in the journal, and stop saving. The sum itself can still finish."""
         if self.journal:
             with suppress(InputError):  # closing tries the failed write again
                 self.journal.close()
         self.journal = None
         why = error
-        if isinstance(error, OtherSettings):
+        if isinstance(error, OtherSettings):  # its message advises options that `eval` lacks
             why = InputError(f"{self.path} holds another run")
         print(f"this sum goes on unsaved, and so will not resume: {why}", file=sys.stderr)
 
     def _open(self) -> None:
-        """Open the journal, and take what it has saved."""
+        """Mark the sum as long, open its journal, and load any results that were saved there."""
         self._is_long = True
         try:
             journal = Journal(self.path, self._settings, MOST_TASKS, check=_check)
@@ -113,7 +117,7 @@ class _LongSum:
     def __call__(self, function: Callable[[Any], Any], arguments: Sequence[Any]) -> list[Any]:
         """Give function(argument) for each argument, computing only those that are not saved."""
         keys = [digest(argument) for argument in arguments]
-        results = {}
+        results = {}  # by key
         tasks = []
         for position, key in enumerate(keys):
             if key in self._saved:
@@ -131,9 +135,10 @@ class _LongSum:
 
 @contextmanager
 def shared(pool: runner.Pool, settings: dict[str, object]) -> Iterator[None]:
-    """Share out the sums of a block. Its journal is removed once the block ends well.
+    """Run any long sum within a block on the `pool`'s workers, and save its results in a journal.
 
-    A later block with the same `settings` resumes from a journal that is left.
+    The journal is removed if the block ends without an error. Otherwise a later block with the same
+    `settings` resumes from it.
     """
     with ExitStack() as stack:
         mapper = _LongSum(pool, settings, stack)
@@ -142,4 +147,4 @@ def shared(pool: runner.Pool, settings: dict[str, object]) -> Iterator[None]:
     if mapper.journal:
         with suppress(OSError):
             mapper.path.unlink()
-            runner.RUNS.rmdir()  # only if no other run is saved there
+            runner.RUNS.rmdir()  # fails, harmlessly, if another run is saved there

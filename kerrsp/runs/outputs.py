@@ -41,7 +41,10 @@ REPORT = ("report.json", "junit.xml", *PAGES)
 
 
 def _is_our_hdf5(path: Path) -> bool:
-    """Tell whether an HDF5 file is one table of ours, and not a user's file that holds one."""
+    """Tell whether an HDF5 file is just a table that kerrsp wrote.
+
+    Our tables have no groups, so a file with groups holds a user's own data too.
+    """
     require(str(path), "h5py")
     import h5py
 
@@ -53,9 +56,9 @@ def _is_our_hdf5(path: Path) -> bool:
 def _has_mark(path: Path, kind: str) -> bool:
     """Tell whether a file's content shows it to be one of this kind that kerrsp wrote."""
     with path.open("rb") as stream:
-        if kind == "table" and stream.read(4) == b"\x89HDF":
+        if kind == "table" and stream.read(4) == b"\x89HDF":  # how every HDF5 file begins
             return _is_our_hdf5(path)
-    # Mapping the file, whole, lets the pattern search it without reading it into memory.
+    # mmap lets the pattern search the file without reading it into memory. Length 0 maps it all.
     with path.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
         return re.search(MARKS[kind], data) is not None
 
@@ -75,7 +78,10 @@ def _check(path: Path, kind: str, inputs: Iterable[Path] = ()) -> None:
 
 
 def check_file(path: Path | None, kind: str) -> None:
-    """Refuse an output path that could not be written, or that holds no `kind` of file in MARKS."""
+    """Refuse an output path that could not be written, or whose file must not be overwritten.
+
+    `kind` is a key of MARKS. Only a file of that kind that kerrsp wrote may be overwritten.
+    """
     if path:
         _check(path, kind)
         if not files.is_stream(path):
@@ -85,10 +91,10 @@ def check_file(path: Path | None, kind: str) -> None:
 def check_report(
     folder: Path | None, inputs: Iterable[Path] = (), is_study: bool = False, is_whole: bool = True
 ) -> None:
-    """Check the folder of a report, if there is one.
+    """Refuse a folder in which a report would overwrite a file that kerrsp did not write.
 
-    None of the command's `inputs` may be overwritten. Only a study has points.csv. A report that is
-    not whole has only the `PAGES`.
+    None of the command's `inputs` may be overwritten either. Only a study writes points.csv. Unless
+    `is_whole`, only the `PAGES` are written, without report.json and junit.xml.
     """
     if not folder:
         return

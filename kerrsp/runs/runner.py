@@ -1,7 +1,8 @@
 """The one parallel runner: local processes by default, or a dask.distributed cluster.
 
 A local pool "breaks" when one of its processes dies, which loses every task that it has in hand.
-`start` is how a local worker starts, as in `Pool`.
+`start` is how a local worker starts, as in `Pool`. A "journal" is the file in which a run saves
+each result, so that the run can resume.
 """
 
 import multiprocessing
@@ -42,7 +43,7 @@ Outcomes = Generator[Outcome, None, None]
 Workers = Callable[[Callable[[Any], Any], Iterator[Task]], Outcomes]
 #: Each local worker has this many tasks in hand, so that none waits for the next.
 QUEUED = 4
-#: So has each thread of a cluster, whose answers take longer to arrive.
+#: Each thread of a cluster has this many, since its answers take longer to arrive.
 QUEUED_ON_CLUSTER = 8
 #: A task that kills its worker this often, when run alone, is given up.
 STRIKES = 2
@@ -80,7 +81,7 @@ def _guarded(function: Callable[[Any], Any], argument: Any) -> tuple[bool, Any]:
 
 
 def _start_worker() -> None:
-    """Give a worker one thread, make it ignore Ctrl-C, and end it when its parent ends."""
+    """Make a worker use one thread for numerics, ignore Ctrl-C, and end when its parent ends."""
     os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1"))
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
@@ -95,7 +96,7 @@ def _start_worker() -> None:
 
 @contextmanager
 def _processes(count: int, start: str) -> Iterator[ProcessPoolExecutor]:
-    """Start local workers for a block, and kill them if it fails."""
+    """Start `count` local workers for a block, and kill them if the block raises."""
     earlier_children = set(multiprocessing.active_children())
     executor = ProcessPoolExecutor(count, multiprocessing.get_context(start), _start_worker)
     try:
@@ -109,7 +110,7 @@ def _processes(count: int, start: str) -> Iterator[ProcessPoolExecutor]:
 
 
 def _alone(function: Callable[[Any], Any], tasks: list[Task], start: str) -> Outcomes:
-    """Rerun the tasks of a broken pool one by one, so that only a guilty one fails."""
+    """Rerun the tasks of a broken pool one by one, and fail only those that kill their worker."""
     strikes = 0  # how often the first of the tasks has killed its worker
     while tasks:
         with _processes(count=1, start=start) as executor:
@@ -130,18 +131,22 @@ class _LocalWorkers:
 
     def __init__(self, count: int, start: str, stack: ExitStack) -> None:
         self._count, self._start = count, start
+        # An inner stack lets us close a broken pool early. The caller's closes the final pool.
         self._stack = stack.enter_context(ExitStack())
         self._executor: ProcessPoolExecutor | None = None
 
     def _until_broken(
         self, function: Callable[[Any], Any], tasks: Iterator[Task], suspects: list[Task]
     ) -> Outcomes:
-        """Run tasks until none is left. If the pool breaks, add its tasks to `suspects`."""
+        """Run tasks until none is left, or until the pool breaks.
+
+        The tasks that a break loses are added to `suspects`, since any of them may have caused it.
+        """
         if self._executor is None:
             self._executor = self._stack.enter_context(_processes(self._count, self._start))
         in_hand: dict[Future[Any], Task] = {}
         while True:
-            # Once the pool has broken, give out no more, and only collect those in hand.
+            # Once the pool has broken, submit no more tasks, and only collect those in hand.
             room = 0 if suspects else QUEUED * self._count - len(in_hand)
             for task in islice(tasks, room):
                 try:
@@ -203,7 +208,8 @@ def _on_cluster(function: Callable[[Any], Any], tasks: Iterator[Task], client: A
 
         The call is unpickled only if the version is ours. Without a payload, there is no call.
         """
-        # Being a local function, this is sent whole, and not looked up in the worker's kerrsp.
+        # dask sends the code of a local function such as this, where it would send only the name
+        # of a global one. So this check runs even on a worker with another version of kerrsp.
         import kerrsp
 
         if kerrsp.__version__ != version or not payload:
@@ -215,14 +221,15 @@ def _on_cluster(function: Callable[[Any], Any], tasks: Iterator[Task], client: A
     for theirs, _ in client.run(checked).values():  # once on every worker
         _check_version(theirs)
     while True:
-        # To count the threads takes a call to the scheduler, so tasks are sent in batches.
+        # Counting the cluster's threads takes a call to the scheduler. So send more tasks only when
+        # few are in hand, or else about once for every QUEUED_ON_CLUSTER that finish.
         is_running_low = len(in_hand) <= QUEUED
         if is_running_low or arrivals.count() % QUEUED_ON_CLUSTER == 0:
-            threads = max(2, sum(client.nthreads().values()))
+            threads = max(2, sum(client.nthreads().values()))  # the sum is 0 until a worker joins
             room = QUEUED_ON_CLUSTER * threads - len(in_hand)
             for task in islice(tasks, max(0, room)):
                 payload = pickle.dumps((_guarded, function, task.argument))
-                future = client.submit(checked, payload, pure=False)
+                future = client.submit(checked, payload, pure=False)  # equal calls are not merged
                 in_hand[future] = task
                 arrivals.add(future)
         if not in_hand:
@@ -259,7 +266,7 @@ def _in_this_process(function: Callable[[Any], Any], tasks: Iterator[Task]) -> O
 
 @contextmanager
 def started(pool: Pool) -> Iterator[Workers]:
-    """Give a block the workers of a pool. It may give them several rounds of tasks."""
+    """Yield the function that runs tasks on a pool. The block may call it several times."""
     if pool.scheduler:
         yield partial(_at_scheduler, pool.scheduler)
     elif pool.start == "here":
@@ -287,10 +294,11 @@ class Job:
     failure: Callable[[Any, str], Any]
     #: check(result, where) raises if a saved result is damaged.
     check: Callable[[Any, str], None] = lambda result, where: None
-    #: Each group of `turn` arguments is run in reverse. Where the last are the slowest, no core is
-    #: then left waiting for them.
+    #: The arguments are taken in groups of this size, and each group is run last to first. If a
+    #: group's last tasks are its slowest, they then start early, and leave no core waiting.
     turn: int = 1
-    #: Whether it runs no user's code. A lone task then runs in this process, and saves a start.
+    #: Whether the function runs only kerrsp's code, and no user's. A job of one task is then safe
+    #: to run in this process, which saves the time that a worker takes to start.
     is_ours: bool = False
     #: Work for this process, which begins once the workers have their first tasks.
     meanwhile: Callable[[], None] = lambda: None
@@ -342,7 +350,7 @@ def _complete(journal: Journal, job: Job, pool: Pool) -> None:
 
 
 def beside(out: Path | None) -> Path | None:
-    """Name the journal of a run that writes `out`, or give None if that is no ordinary file."""
+    """Name the journal that goes beside the file `out`. Give None for no file, or for a pipe."""
     return Path(f"{out}.partial") if out and not files.is_stream(out) else None
 
 
@@ -357,8 +365,9 @@ def finished(
 ) -> Iterator[Journal]:
     """Run a job, and yield the journal of its results.
 
-    With a `path`, a run of the same `settings` resumes from it. The file is removed once the block
-    ends well, unless `keep`. `restart` discards what it had saved.
+    With a `path`, the journal is saved there, and a later run with the same `settings` resumes from
+    it; `restart` discards the saved results instead. Unless `keep`, the file is removed once the
+    block ends without an error.
     """
     with tempfile.TemporaryDirectory() as scratch:
         path = path or Path(scratch, "run.jsonl")

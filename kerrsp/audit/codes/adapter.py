@@ -3,6 +3,10 @@
 `about` holds the constants that an adapter declares, by name. A `spec` is the text that names an
 adapter; see locating.py. The "form" of a case is the set of its parameters' names: an orbit has
 one form with r, and another with p, e and x. The usual form is `Quantity.required`.
+
+A "program" is an executable that serves as an adapter; see program.py. A "variant" is one of a
+code's methods. An adapter's COVERS lists the optional kinds of case, such as "generic-orbits", that
+it asks to be audited on.
 """
 
 import difflib
@@ -61,10 +65,10 @@ def _for_python(value: ExactValue) -> object:
 
 
 def _for_program(value: ExactValue, is_complex: bool) -> Iterator[Fraction | int | str]:
-    """Yield the numbers, or the word, that stand for one parameter in a request line."""
+    """Yield the numbers, or the word, that stand for one parameter in a request to a program."""
     if isinstance(value, str):
         yield value
-    elif isinstance(value, tuple):  # a polynomial
+    elif isinstance(value, tuple):  # a polynomial: its length, then Re and Im of each coefficient
         yield len(value)
         for coefficient in value:
             yield coefficient.re
@@ -77,8 +81,12 @@ def _for_program(value: ExactValue, is_complex: bool) -> Iterator[Fraction | int
 
 
 def _request_line(quantity: Quantity, values: Values, digits: int, truncation: int) -> str:
-    """Write a request to a program, in the order of `values`, for `read *` or `scanf` to read."""
+    """Write a request to a program: the quantity's name, the `values`, digits and truncation.
+
+    Numbers are written as decimals, which Fortran's `read *` or C's `scanf` can read.
+    """
     not_complex = {x.name for x in quantity.parameters if x.kind != "complex"}
+    # A fraction such as 1/3 has no exact decimal, so it is rounded, far beyond the digits wanted.
     context = numerals.context(digits + parameters.MAX_DIGITS)
     words = [quantity.name]
     for name, value in values.items():
@@ -102,7 +110,7 @@ def _words(about: process.Message, key: str) -> tuple[str, ...]:
 def _fits(
     about: process.Message, functions: Mapping[str, Sequence[str]]
 ) -> dict[str, Fraction | None]:
-    """Read CLAIMED_ERRORS: the absolute error, if any, that each fit claims.
+    """Read CLAIMED_ERRORS, which maps each variant that is a fit to its absolute error, or to None.
 
     `functions` holds the names of the parameters of each of the adapter's functions.
     """
@@ -118,14 +126,16 @@ def _fits(
     errors: dict[str, Fraction | None] = dict.fromkeys(fits)
     for name, claimed in fits.items():
         if claimed is not None:
-            errors[name] = parameters.real(f"CLAIMED_ERRORS[{name!r}]", claimed, "1e-300", "1e300")
+            limits = "1e-300", "1e300"  # about the range of a positive double
+            errors[name] = parameters.real(f"CLAIMED_ERRORS[{name!r}]", claimed, *limits)
     return errors
 
 
 def _misspelt(signatures: Mapping[str, process.Message]) -> dict[str, str]:
     """Map the name of each function that looks misspelt to the quantity that was likely meant.
 
-    It must have nearly the name of a quantity that the adapter lacks, and take its parameters.
+    Such a function has nearly the name of a quantity that the adapter lacks, and takes all of that
+    quantity's parameters that have no default. `signatures` are those of `worker._signature`.
     """
     lacking = [name for name in catalogue.QUANTITIES if name not in signatures]
     misspelt: dict[str, str] = {}
@@ -135,6 +145,7 @@ def _misspelt(signatures: Mapping[str, process.Message]) -> dict[str, str]:
         for meant in close:
             quantity = catalogue.quantity(meant)
             essential = {key for key in quantity.required if not quantity.may_lack(key, ())}
+            # "**" stands for **kwargs, but is also given to a function with no readable signature.
             has_signature = signatures[name]["required"] is not None
             takes_any = "**" in taken and has_signature
             if taken >= essential or takes_any:
@@ -161,7 +172,10 @@ def _absolute(spec: str) -> tuple[str, str]:
 
 @dataclass(frozen=True)
 class Adapter:
-    """An adapter's declarations. Any process may be sent them, and then starts its own worker."""
+    """An adapter's declarations, without its code.
+
+    This object can be sent to any process, which then starts its own worker to hold the code.
+    """
 
     spec: str
     name: str
@@ -175,7 +189,7 @@ class Adapter:
     comparisons: tuple[str, ...]
     #: The variants that are fits, each with the absolute error that it claims, if any.
     fits: Mapping[str, Fraction | None]
-    #: The names of each function's parameters.
+    #: The names of each function's parameters, with "**" for **kwargs.
     functions: Mapping[str, Sequence[str]]
     #: Those of them that have no default, or None if no signature tells, as for a program.
     required: Mapping[str, Sequence[str] | None]
@@ -184,7 +198,7 @@ class Adapter:
     timeout: float
     #: What the code's `truncation` parameter counts.
     truncation: str
-    #: Folders that go first on the worker's import path, such as pytest's `pythonpath`.
+    #: Folders that are added to the worker's import path, such as pytest's `pythonpath`.
     folders: SearchPath = SearchPath()
 
     @classmethod
@@ -195,7 +209,7 @@ class Adapter:
         hello = process.describe(spec, folders, timeout)
         about = hello["about"]
         signatures = hello["signatures"]
-        for name in about.get("QUANTITIES", ()):  # a program lists them
+        for name in about.get("QUANTITIES", ()):  # only a program declares this list
             catalogue.quantity(name)  # refuses an unknown name
         functions = {}
         for name, signature in signatures.items():
@@ -211,7 +225,7 @@ class Adapter:
         if about.get("INPUTS", "float") not in ("float", "mpmath", "str"):
             raise InputError("the adapter's INPUTS must be 'float', 'mpmath' or 'str'")
         declared = conventions.check(_words(about, "CONVENTIONS"))
-        conventions.check_acting(declared, functions)
+        conventions.check_acting(declared, functions)  # each must affect one of the quantities
         required = {name: signatures[name]["required"] for name in functions}
         return cls(
             spec=spec,
@@ -257,7 +271,8 @@ class Adapter:
         return parameter in (self.required[quantity] or ())
 
     def takes_form(self, quantity: Quantity, names: Collection[str]) -> bool:
-        """Tell whether the function for a quantity takes those of `names` beyond the usual form."""
+        """Tell whether the function for a quantity takes each unusual parameter in `names`."""
+        # `branch` chooses a curve of the n = 8 pair. A code without it may give either curve.
         unusual = set(names) - {*quantity.required, "branch"}
         if self.required[quantity.name] is None:  # with no signature, assume only the usual form
             return not unusual
@@ -266,7 +281,8 @@ class Adapter:
     def needs_other_form(self, quantity: Quantity, names: Collection[str]) -> bool:
         """Tell whether the function for a quantity insists on another form than that of `names`.
 
-        For example, it must have r where `names` has p, e and x; or it takes only those, and not r.
+        For example, an orbit's p, e and x can stand in for r. The function may need r when `names`
+        lacks r; or it may take only p, e and x when `names` has r.
         """
         for replaced, stand_in in quantity.stand_ins.items():
             if replaced not in names and self.needs(quantity.name, replaced):
@@ -278,19 +294,19 @@ class Adapter:
         return False
 
     def covers_form(self, quantity: Quantity, names: Collection[str]) -> bool:
-        """Tell whether a kind of case in the adapter's COVERS has just the parameters `names`."""
+        """Tell whether the adapter asks for a kind of case whose parameters are exactly `names`."""
         for group in cases.groups(quantity.name):
             if group.kind in self.covers:
                 example = group.of(quantity.name)[0]
-                # A program tells forms apart by their count of numbers. So a named mode is left
-                # out: its n and a are two numbers, as the c that they replace is.
+                # A case that gives a mode's n and a in place of c does not count. A program tells
+                # forms apart by counting numbers, and would take n and a for Re c and Im c.
                 if example.values.keys() == set(names) and not example.names_a_mode:
                     return True
         return False
 
     def can_be_sent(self, quantity: Quantity, words: Collection[str]) -> bool:
         """Tell whether the code takes the form of a case whose parameters are named in `words`."""
-        # A parameter that follows from others is sent in their place, as c is for a and ω.
+        # A parameter that follows from others is sent in their place, such as c = aω for a and ω.
         substitutes = quantity.substitutes_in(words)
         names = {*words, *substitutes}
         for substitute in substitutes.values():
@@ -301,7 +317,7 @@ class Adapter:
         return self.takes_form(quantity, names) or self.covers_form(quantity, names)
 
     def variants_of(self, quantity: str) -> tuple[str | None, ...]:
-        """List the variants to run for a quantity, or only None if its function takes none."""
+        """List the variants to run for a quantity. None stands for the code's default method."""
         if not self.takes(quantity, "variant"):
             return (None,)
         judged = self.variants or (None,)
@@ -330,6 +346,7 @@ class Adapter:
             return Answer(verdict=gone.verdict, message=gone.message)
         is_proper_answer = answer.verdict == "unsupported" or numerals.all_finite(answer.value)
         if self.spec.startswith(PROGRAM) and not is_proper_answer:
-            # The line may be a warning, with the answer yet to come. So start the program afresh.
+            # The program may have printed a warning, with the real answer yet to come. Restart the
+            # program, so that the late answer is not taken for that of the next case.
             process.discard(self.spec)
         return answer

@@ -42,8 +42,8 @@ def command_of(spec: str) -> list[str]:
     """Split a program's spec into the words of its command."""
     lexer = shlex.shlex(spec.removeprefix(PROGRAM), posix=True)
     lexer.whitespace_split = True
-    lexer.commenters = ""
-    lexer.escape = "" if os.sep == "\\" else "\\"  # on Windows a backslash parts folders
+    lexer.commenters = ""  # "#" is an ordinary character
+    lexer.escape = "" if os.sep == "\\" else "\\"  # on Windows a backslash separates folders
     try:
         words = list(lexer) if spec.startswith(PROGRAM) else [spec]
     except ValueError as error:
@@ -54,9 +54,10 @@ def command_of(spec: str) -> list[str]:
 
 
 def located(spec: str, folder: Path) -> str:
-    """Rewrite a spec so that each file that is found from `folder` has that folder in its path.
+    """Rewrite a spec whose paths are relative to `folder`, so that they begin with that folder.
 
-    Links are kept, since a virtual environment's Python is one.
+    Symbolic links are not resolved: a virtual environment's Python is a link, and its target would
+    run outside the environment.
     """
 
     def path(word: str) -> str:
@@ -68,12 +69,13 @@ def located(spec: str, folder: Path) -> str:
         return PROGRAM + shlex.join(map(path, command_of(spec)))
     if os.path.isfile(folder / spec) or spec in peers.NAMES:
         return path(spec)
+    # What remains is a module or a file, perhaps followed by ":object".
     source, colon, attribute = spec.rpartition(":")
     if not colon:
         source = spec
         attribute = ""
     if folder.absolute() != Path.cwd() and os.path.isfile(folder / f"{source}.py"):
-        source += ".py"  # the worker could not import a module from there, so name its file
+        source += ".py"  # the worker cannot import a module from `folder`, so name its file
     return path(source) + colon + attribute
 
 
@@ -90,11 +92,12 @@ def _pytest_path(root: Path) -> list[Path]:
     folders: str | list[str] = []
     with suppress(OSError, ValueError, KeyError):
         settings = tomllib.loads((root / "pyproject.toml").read_text("utf-8"))["tool"]["pytest"]
+        # The setting is under [tool.pytest.ini_options], or directly under [tool.pytest].
         folders = settings.get("ini_options", settings)["pythonpath"]
     with suppress(configparser.Error, ValueError):
         ini = configparser.ConfigParser(interpolation=None)
         ini.read([root / name for name in ("setup.cfg", "tox.ini", "pytest.ini")], "utf-8")
-        for section in ("tool:pytest", "pytest"):
+        for section in ("tool:pytest", "pytest"):  # that of setup.cfg, and that of an .ini file
             folders = ini.get(section, "pythonpath", fallback=folders)
     if isinstance(folders, str):
         folders = folders.split()
@@ -104,12 +107,12 @@ def _pytest_path(root: Path) -> list[Path]:
 def search_path(spec: str, given: Sequence[str] = ()) -> SearchPath:
     """List the folders that let an adapter import its repository's package, as under pytest.
 
-    Its own folder and pytest's `pythonpath`, which may be `given`, come before the installed
-    packages. The repository's root and its src/ come after them.
+    Before the installed packages come the adapter's own folder, pytest's `pythonpath`, and the
+    `given` folders. After them come the repository's root and the working folder, each with src/.
     """
     if spec in peers.NAMES or is_program(spec) or spec.startswith(OBJECT):
         return SearchPath()
-    source = spec if spec.endswith(".py") else spec.rpartition(":")[0]
+    source = spec if spec.endswith(".py") else spec.rpartition(":")[0]  # without any ":object"
     home = Path(source).resolve().parent if source.endswith(".py") else Path.cwd()
     before = [home]
     roots = [Path.cwd()]

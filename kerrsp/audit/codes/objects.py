@@ -28,7 +28,7 @@ def is_ours(function: object) -> bool:
 
 
 def _name(target: Any) -> str:
-    """Name an object as a call might: by its own name, or else as `code`."""
+    """Give an object's `__name__`, or "code" if it has no name that is valid in Python source."""
     name = getattr(target, "__name__", "")
     return name if name.replace(".", "_").isidentifier() else "code"
 
@@ -50,7 +50,7 @@ def _as_adapter(target: Any, quantities: Sequence[str]) -> Any:
         _check_keys(target)
         return SimpleNamespace(**target)
     if isinstance(target, (list, tuple)):
-        by_quantity = {_quantity_of(function, ()): function for function in target}
+        by_quantity = {_quantity_of(function, quantities=()): function for function in target}
         if len(by_quantity) < len(target):
             raise InputError("two of the functions have one name; audit each by itself")
         return SimpleNamespace(**by_quantity)
@@ -58,12 +58,16 @@ def _as_adapter(target: Any, quantities: Sequence[str]) -> Any:
     is_adapter_already = inspect.isclass(target) or has_quantities or not callable(target)
     if is_adapter_already:
         return target
+    # A lone function may carry an adapter's constants, such as DIGITS, as attributes.
     declared = {key: getattr(target, key) for key in DECLARED if hasattr(target, key)}
     return SimpleNamespace(**declared, **{_quantity_of(target, quantities): target})
 
 
 def _quantity_of(function: Any, quantities: Sequence[str]) -> str:
-    """Name a function's quantity: the only one of the chosen `quantities`, or else its namesake."""
+    """Name the quantity that a function computes.
+
+    If the user chose exactly one quantity, it is that one. Otherwise the function's name must tell.
+    """
     if len(quantities) == 1:
         return catalogue.quantity(quantities[0]).name
     if _name(function) in catalogue.QUANTITIES:
@@ -76,7 +80,11 @@ def _quantity_of(function: Any, quantities: Sequence[str]) -> str:
 
 @contextmanager
 def offered(target: Any, quantities: Sequence[str], is_isolated: bool) -> Iterator[tuple[str, str]]:
-    """Let workers reach an object during a block. Yield its spec, and its name."""
+    """Register code in memory as an adapter, for the duration of a block.
+
+    Yield its spec, which is the text by which an audit finds the adapter, and its name.
+    `quantities` are those that the user chose. If `is_isolated`, the code runs in forked workers.
+    """
     name = _name(target)
     spec = OBJECT + name
     if spec in process.OBJECTS:

@@ -62,7 +62,8 @@ class _Fork:
     def __init__(self, adapter: object, watched: int, lifeline: int, log: IO[bytes]) -> None:
         """Fork a worker that serves `adapter`, and prints to `log`.
 
-        `watched` is the worker's end of the pipe that tells it when we are gone; `lifeline`, ours.
+        `watched` is the worker's end of a pipe, and `lifeline` is this process's end. When that
+        pipe closes, the worker knows that this process has ended.
         """
         requests, to_worker = os.pipe()
         from_worker, answers = os.pipe()
@@ -76,13 +77,13 @@ class _Fork:
                 os.dup2(requests, worker.STDIN)
                 os.dup2(answers, worker.STDOUT)
                 os.dup2(log.fileno(), worker.STDERR)
-                os.close(answers)
-                # A notebook's own streams write to its kernel's threads, which no fork has.
+                os.close(answers)  # a spare copy would keep the pipe open after a crash
+                # In a notebook, sys.stdout and sys.stderr rely on threads that a fork lacks.
                 sys.stdout = sys.stderr = os.fdopen(worker.STDERR, "w", buffering=1, closefd=False)
-                faulthandler.disable()
+                faulthandler.disable()  # if inherited, it would dump a traceback at each crash
                 worker.serve(lambda: adapter, list(QUANTITIES), watched)
             finally:
-                os._exit(1)
+                os._exit(1)  # without running the parent's code or its exit handlers
         os.close(requests)
         os.close(answers)
         self.stdin: IO[bytes] | None = os.fdopen(to_worker, "wb")
@@ -92,7 +93,7 @@ class _Fork:
         """Give the worker's exit code, or None while it runs."""
         if self.returncode is None:
             pid, status = os.waitpid(self.pid, os.WNOHANG)
-            if pid:
+            if pid:  # 0 while the worker runs
                 self.returncode = os.waitstatus_to_exitcode(status)
         return self.returncode
 
@@ -116,9 +117,10 @@ class _Inline:
         self._server = worker.Server(lambda: adapter, list(QUANTITIES))
 
     def exchange(self, request: Message | None, seconds: float) -> Message:
-        """Answer a request as a worker would, or with none give the hello. No time limit applies.
+        """Answer a request as a worker would. If `request` is None, give the hello.
 
-        Both messages go through JSON and back, so that they have the types that a pipe would give.
+        The time limit `seconds` is ignored. Both messages go through JSON and back, so that they
+        have the types that a pipe would give.
         """
         reply = self._server.hello
         if request:
@@ -137,14 +139,16 @@ class _Process:
     def __init__(self, spec: str, folders: SearchPath) -> None:
         """Start the worker: a fork if the adapter is in memory, and otherwise a fresh Python."""
         self.log = tempfile.TemporaryFile()  # noqa: SIM115  # closed with the process
-        # Nothing is ever written to this pipe. When it closes, we are gone, and the worker knows.
+        # Nothing is ever written to this pipe. The worker watches its end, and dies when our end
+        # closes, which happens even if this process is killed.
         watched, self.lifeline = os.pipe()
         self.child: subprocess.Popen[bytes] | _Fork
         if spec in OBJECTS:
             self.child = _Fork(OBJECTS[spec].adapter, watched, self.lifeline, self.log)
         else:
+            # A built-in name, such as "qnm", stands for our adapter of that name in peers/.
             module = f"{peers.__name__}.{spec}" if spec in peers.NAMES else spec
-            arguments = [module, str(watched), json.dumps(folders), *QUANTITIES]
+            arguments = [module, str(watched), json.dumps(folders), *QUANTITIES]  # for worker.main
             # -P keeps the worker's own folder off the import path.
             self.child = subprocess.Popen(
                 [sys.executable, "-P", worker.__file__, *arguments],
@@ -187,12 +191,12 @@ class _Process:
             line = self.lines.get(timeout=seconds)
         except queue.Empty:
             raise Gone("timed out", f"no answer within {seconds:g} s") from None
-        if line.endswith(b"\n"):
+        if line.endswith(b"\n"):  # otherwise the output ended, perhaps in the middle of a line
             return dict(json.loads(line))
         raise Gone("crashed", self._how_it_ended())
 
     def _how_it_ended(self) -> str:
-        """Describe a dead worker's exit status, and the last that it printed."""
+        """Describe a dead worker's exit status, and quote the end of what it printed."""
         with suppress(subprocess.TimeoutExpired):
             self.child.wait(EXIT_SECONDS)
         code = self.child.returncode or 0  # -N means that signal N killed it
@@ -205,7 +209,7 @@ class _Process:
 
     def close(self) -> None:
         """Stop the worker and whatever it started."""
-        with suppress(OSError, AttributeError):  # it may be gone, and Windows has no killpg
+        with suppress(OSError, AttributeError):  # the worker may be gone; Windows has no killpg
             os.killpg(self.child.pid, signal.SIGKILL)
         self.child.kill()
         self.child.wait()
@@ -226,7 +230,10 @@ def _key(spec: str) -> tuple[str, int, int]:
 
 
 def _start(spec: str, folders: SearchPath, seconds: float) -> tuple[_Process | _Inline, Message]:
-    """Start a worker, and return it with its hello. Refuse an adapter that does not load."""
+    """Start a worker, and return it with its hello. Refuse an adapter that does not load.
+
+    Loading may take the longer of `seconds` and LOAD_SECONDS.
+    """
     process: _Process | _Inline
     if spec in OBJECTS and not OBJECTS[spec].is_isolated:
         process = _Inline(OBJECTS[spec].adapter)
@@ -235,6 +242,7 @@ def _start(spec: str, folders: SearchPath, seconds: float) -> tuple[_Process | _
     try:
         hello = process.exchange(None, max(seconds, LOAD_SECONDS))
         if "error" in hello:
+            # "missing" names a module that was not found. It may be a built-in adapter's package.
             if spec in peers.NAMES and hello["missing"] == peers.MODULES.get(spec, spec):
                 raise InputError(f"{spec} is not installed; run: pip install {spec}")
             raise InputError(f"cannot load the adapter {spec}: {hello['error']}")
@@ -256,7 +264,8 @@ def describe(spec: str, folders: SearchPath, seconds: float) -> Message:
 def exchange(spec: str, folders: SearchPath, request: Message, seconds: float) -> Message:
     """Send a request to this thread's worker for an adapter, and return the reply.
 
-    A worker is started if there is none. If it is `Gone`, the next request starts another.
+    A worker is started if there is none. If the worker dies, or takes over `seconds` to reply,
+    `Gone` is raised, and the next request starts another worker.
     """
     key = _key(spec)
     if key in _running and not _running[key].is_running:

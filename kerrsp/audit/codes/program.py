@@ -16,7 +16,7 @@ KEYS = ("QUANTITIES", "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "TRU
 
 
 def _entries(length: str, text: str) -> list[str]:
-    """Pair the real and imaginary parts in the text of a list, which must have this length."""
+    """Turn a program's list "re im re im …" into texts "(re,im)", of which there are `length`."""
     parts = re.findall(r"[^\s,()]+", text)
     if not length.isdecimal() or len(parts) != 2 * int(length):
         raise ChildProcessError("a list must be its length, then re and im of each entry")
@@ -36,12 +36,13 @@ class Program:
         self.QUANTITIES = declared.get("QUANTITIES", "").split()
         for key, value in declared.items():
             if key == "QUANTITIES":
+                # "INPUTS text" means that the program takes exact decimals in place of doubles.
                 ask = self._ask_with_digits if declared.get("INPUTS") == "text" else self._ask
-                # One method serves as every quantity's function, since the request line names it.
+                # One method serves for every quantity, since each request line names its quantity.
                 vars(self).update(dict.fromkeys(value.split(), ask))
-            elif key in ("CONVENTIONS", "COVERS"):
+            elif key in ("CONVENTIONS", "COVERS"):  # a Python adapter gives these as lists
                 setattr(self, key, value.split())
-            elif key == "INPUTS":
+            elif key == "INPUTS":  # translate to the words that a Python adapter uses
                 self.INPUTS = {"double": "float", "text": "str"}.get(value, value)
             else:
                 setattr(self, key, value)
@@ -53,7 +54,7 @@ class Program:
             if line.strip() and not line.lstrip().startswith("#"):
                 first, *rest = line.split(maxsplit=1)
                 return first, "".join(rest).strip()
-        code = self._child.wait()  # its output has ended; -N means that signal N killed it
+        code = self._child.wait()  # -N means that signal N killed the program
         how = signal.strsignal(-code) if code < 0 else f"exit status {code}"
         raise ChildProcessError(f"its process ended: {how}")
 
@@ -76,28 +77,30 @@ class Program:
     def _ask_with_digits(
         self, line: str, is_list: bool, digits: int = 0, truncation: int = 0
     ) -> str | list[str]:
-        """Do as `_ask`, for a program that takes exact text.
+        """Do as `_ask`, for a program that takes exact decimals and so may work at any precision.
 
-        `digits` is in `line` already. The parameter only declares that a study can vary it.
+        `digits` and `truncation` are unused, since `line` holds them already. They are in the
+        signature because a convergence study looks there for what it can vary.
         """
         return self._ask(line, is_list)
 
     def _ask(self, line: str, is_list: bool, truncation: int = 0) -> str | list[str]:
         """Send `line`, the whole request, and return the value's text, or that of each entry.
 
-        `truncation` is in `line` already. The parameter only declares that a study can vary it.
+        `is_list` says that the quantity is a vector or matrix. `truncation` is unused, since `line`
+        holds it already. It is in the signature because a study looks there for what it can vary.
         """
-        if self._child.poll() is not None:  # it has exited since the last request
+        if self._child.poll() is not None:  # the program has exited since the last request
             self._start()
         assert self._child.stdin
-        with suppress(BrokenPipeError):
+        with suppress(BrokenPipeError):  # if the program has died, `_read` says how
             print(line, file=self._child.stdin, flush=True)
         first, rest = self._read()
         if first.lower() == "unsupported":
             raise NotImplementedError(rest)
         if first.lower() == "error":
             raise ChildProcessError(f"it reported an error: {rest}")
-        if is_list:
+        if is_list:  # the first word is then the number of entries
             return _entries(first.rstrip(","), rest)
         # "re im" is joined into a pair. A line such as "(re, im)" or "Warning: ..." stays as it is.
         is_pair = rest and not first.startswith("(") and not first.endswith(":")

@@ -1,4 +1,8 @@
-"""A case put to a code, by an audit or a study, and the claim that the code's answer makes."""
+"""A case put to a code, by an audit or a study, and the claim that the code's answer makes.
+
+A claim is a value with its parameters, in the code's own conventions (its `dialect`). A "program"
+is an executable that serves as an adapter. `branch` chooses one curve of the n = 8 pair of modes.
+"""
 
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -15,15 +19,17 @@ from ..judge.conventions import Dialect
 from .adapter import Adapter, Answer
 from .locating import is_program
 
-#: If a code's normalisation is free, its value at a second point, the anchor, fixes it. Here are
-#: lists of such points, which no standard case has. The first list at which the code gives a value
-#: is used, and of its points the one with the largest value, which is no zero.
+#: If a code may normalise a function in any way, its value at a second point, the "anchor", fixes
+#: the factor. Here are lists of such points for each variable; no standard case uses them. The
+#: lists are tried in turn until the code gives a value. Of that list, the anchor is the point with
+#: the largest value, so that it is not beside a zero of the function.
 ANCHORS = {
     "r": [[Fraction(11, 2)], [Fraction(7)]],
     "u": [[Fraction(-13, 16), Fraction(5, 16), Fraction(13, 16)]],
     "theta": [[Fraction(5, 8), Fraction(5, 4), Fraction(5, 2)]],
 }
-#: If it gives none there, the case's own point is divided or multiplied by this, exact in binary.
+#: If all the lists fail, the case's own point is divided or multiplied by this factor, which is
+#: exact in binary.
 BESIDE = Fraction(17, 16)
 
 
@@ -52,22 +58,23 @@ class Question:
         name = self.case.quantity.name
         values = self.dialect.theirs(self.case)
         order = [*self.dialect.signature(name), *values]  # the usual parameters, then any others
-        if not self.adapter.takes(name, "branch"):
+        if not self.adapter.takes(name, "branch"):  # the code may then give either curve
             order = [key for key in order if key != "branch"]
         return Claim(name, {key: values[key] for key in order if key in values}, self.dialect)
 
     def _not_taken(self, claim: Claim) -> str | None:
         """Name a parameter that this case needs and the code's function lacks, if any."""
         name = claim.quantity
-        # Without `branch`, the code may give either curve of the n = 8 pair. It is asked only once,
-        # in the case of branch 0.
+        # A code that takes no `branch` may give either curve of the n = 8 pair, so its claim has
+        # two `choices`. Such a code is asked only for branch 0, since branch 1 is the same call.
         is_ambiguous_second_branch = self.case.values.get("branch") == 1 and len(claim.choices) > 1
         if is_ambiguous_second_branch:
             return "branch"
+        # A program has no signature. It takes unusual parameters if it asked for this kind of case.
         is_covered = self.adapter.covers_form(self.case.quantity, self.case.values)
         if is_program(self.adapter.spec) and is_covered:
             return None
-        if self.adapter.takes(name, "**"):
+        if self.adapter.takes(name, "**"):  # the function has **kwargs
             return None
         usual = self.dialect.signature(name)
         for key in claim.parameters:
@@ -80,19 +87,21 @@ class Question:
         if not is_program(self.adapter.spec):
             return f"the adapter takes no {parameter}"
         why = f"the protocol takes no {parameter}"
-        covering_all = replace(self.adapter, covers=tuple(cases.kinds()))
-        if covering_all.covers_form(self.case.quantity, self.case.values):
+        # Would the program be sent this case, if it had asked for every optional kind of case?
+        asking_for_all = replace(self.adapter, covers=tuple(cases.kinds()))
+        if asking_for_all.covers_form(self.case.quantity, self.case.values):
             why += ", unless COVERS or --covers names this kind of case"
         return why
 
     def ask(self, digits: int, truncation: int = 0) -> tuple[Claim, Answer]:
-        """Call the code. Unless the answer has a verdict, the claim holds its value.
+        """Call the code. The claim holds the code's value, or else the answer has a verdict.
 
-        If its normalisation is free, call it at other points too, to give the claim an anchor.
+        If the code's normalisation is free, call it at other points too, to give the claim an
+        anchor (see ANCHORS). A `truncation` of 0 lets the code choose its own.
         """
 
         def call(claim: Claim) -> tuple[Claim, Answer]:
-            """Ask for a claim's value. Return the claim with that filled in, and the answer."""
+            """Ask for a claim's value. Return the claim with the value in it, and the answer."""
             quantity = catalogue.quantity(claim.quantity)
             answer = self.adapter.call(quantity, claim.parameters, digits, self.variant, truncation)
             return replace(claim, value=answer.value, received=answer.rounded), answer
@@ -103,7 +112,8 @@ class Question:
         claim, answer = call(question)
         is_zero = isinstance(claim.value, Numeral) and not (claim.value.re or claim.value.im)
         if is_zero:
-            # Within the rounding of its input there may be a zero, as at the double nearest π.
+            # The true function may have a zero within the rounding error of an input, as at the
+            # double nearest θ = π. Mark those inputs as rounded, so that the judge allows for it.
             printed = {key: _as_printed(x) for key, x in answer.rounded.items()}
             claim = replace(claim, rounded=printed)
         needs_anchor = claim.is_free and usable(claim.value)
@@ -122,9 +132,10 @@ class Question:
         return question, Answer(verdict="unsupported", message=why)
 
     def _anchor_candidates(self, claim: Claim) -> list[list[Claim]]:
-        """Move a claim to each list of ANCHORS, and then beside its own point: a list for each try.
+        """List copies of a claim at other points, as one list for each attempt to find an anchor.
 
-        A derivative is anchored by the function itself, if the code has that.
+        The points are those of ANCHORS, and then some BESIDE the claim's own point. A derivative
+        is anchored by the undifferentiated function, if the code computes that too.
         """
         parent = guide_of(claim.quantity).derivative_of
         if parent and parent in self.adapter.functions:
@@ -132,7 +143,7 @@ class Question:
         variable = next(name for name in ANCHORS if name in claim.parameters)
         own = claim.parameters[variable]
         point_lists = list(ANCHORS[variable])
-        if variable == "r":  # a larger u or θ might be out of range
+        if variable == "r":  # only r may be increased: a larger u or θ might be out of range
             point_lists.append([own * BESIDE])
         point_lists.append([own / BESIDE])
         claims = []

@@ -2,7 +2,8 @@
 
 Its first line, the "hello", describes the adapter or says why it cannot be loaded. After that, each
 request (built by `Adapter.call`) gets one reply: a value, or else a verdict and a message.
-The `input_type` is the adapter's INPUTS: its numbers arrive as "float", "mpmath" or "str".
+An `input_type` is the adapter's constant INPUTS, which says whether its functions take numbers as
+"float", "mpmath" or "str". A "program" is an executable that serves as an adapter; see program.py.
 """
 
 import importlib
@@ -41,10 +42,11 @@ STDIN, STDOUT, STDERR = 0, 1, 2
 def _load(spec: str) -> Any:
     """Load an adapter: `file.py`, `file.py:object`, `module`, `module:object` or `exec:COMMAND`."""
     if spec.startswith("exec:"):
+        # The worker runs as a script, outside its package, so it has no relative imports.
         program = runpy.run_path(str(Path(__file__).with_name("program.py")))
         return program["Program"](spec.removeprefix("exec:"))
     source, colon, attribute = spec.rpartition(":")
-    names_an_object = colon and attribute.replace(".", "_").isidentifier()
+    names_an_object = colon and attribute.replace(".", "_").isidentifier()  # "name" or "a.b"
     if not names_an_object:  # any colon is then part of the path
         source = spec
         attribute = ""
@@ -53,7 +55,8 @@ def _load(spec: str) -> Any:
         assert location
         target: Any = importlib.util.module_from_spec(location)
         sys.modules[location.name] = target
-        # Cached bytecode would miss an edit of the same length within the same second.
+        # Compile the file afresh. An import could use stale bytecode, if the file was edited
+        # within the same second and kept its length.
         code = compile(Path(source).read_bytes(), str(location.origin), "exec", dont_inherit=True)
         exec(code, vars(target))
     else:
@@ -64,13 +67,16 @@ def _load(spec: str) -> Any:
 
 
 def _functions(adapter: Any, quantities: list[str]) -> dict[str, Any]:
-    """Collect an adapter's functions: those named after quantities, and its other public ones."""
+    """Collect an adapter's functions: those named after quantities, and its other public ones.
+
+    The others are never called. The audit only looks among them for a misspelt quantity.
+    """
     if getattr(adapter, "__name__", None) in quantities and callable(adapter):
         return {adapter.__name__: adapter}  # the adapter is itself one quantity's function
     functions = {name: getattr(adapter, name, None) for name in quantities}
     for name in dir(adapter):
         if not name.startswith("_") and name not in functions:
-            # A property may compute, so it is not looked up.
+            # Unlike getattr, getattr_static does not run the code of a property.
             functions[name] = inspect.getattr_static(adapter, name, None)
     return {name: function for name, function in functions.items() if callable(function)}
 
@@ -102,7 +108,8 @@ def _mpmath_text(number: Any) -> str:
     # mpmath's raw form of a real number, or of the Re and Im of a complex one.
     parts = (number._mpf_,) if hasattr(number, "_mpf_") else number._mpc_
     bits = max(bit_count for _sign, _mantissa, _exponent, bit_count in parts)
-    figures = max(DOUBLE_FIGURES, int(FIGURES_PER_BIT * bits) + 3)
+    spare_figures = 3
+    figures = max(DOUBLE_FIGURES, int(FIGURES_PER_BIT * bits) + spare_figures)
     texts = [to_str(part, min(figures, MOST_FIGURES)) for part in parts]
     if len(texts) == 1:
         return str(texts[0])
@@ -116,7 +123,7 @@ def _text(result: Any) -> object:
         result = result.tolist()
     if isinstance(result, (list, tuple)):
         return [_text(item) for item in result]
-    if hasattr(result, "to_mpmath"):  # one of our own values
+    if hasattr(result, "to_mpmath"):  # a kerrsp.Value, which prints all its digits
         return str(result)
     if isinstance(result, Fraction):
         from decimal import Context
@@ -161,25 +168,28 @@ def _argument(value: Any, input_type: str) -> tuple[object, str | None]:
     """
     if isinstance(value, (int, str)):
         return value, None
-    if isinstance(value[0], list):  # a polynomial
+    if isinstance(value[0], list):  # the coefficients of a polynomial
         converted = [_argument(coefficient, input_type) for coefficient in value]
         return [number for number, _ in converted], None
     text, *ratios = value
     if input_type == "str":
         return text, None
-    wanted = [Fraction(ratio) for ratio in ratios]  # Re and Im
+    exact_parts = [Fraction(ratio) for ratio in ratios]  # Re and Im
     if input_type == "mpmath":
-        number, got = _as_mpmath(*wanted)
+        number, rounded_parts = _as_mpmath(*exact_parts)
     else:
-        number, got = _as_double(*wanted)
-    if got == wanted:
+        number, rounded_parts = _as_double(*exact_parts)
+    if rounded_parts == exact_parts:
         return number, None
-    re, im = got
+    re, im = rounded_parts  # written as in "1/2-3/4i"
     return number, f"{re.numerator}/{re.denominator}{im.numerator:+}/{im.denominator}i"
 
 
 class _Precisions:
-    """The global precisions as the adapter left them on loading, restored after each case."""
+    """The precisions of mpmath and flint just after the adapter has loaded.
+
+    They are restored after each case, so that a case that changes them cannot affect the next.
+    """
 
     def __init__(self) -> None:
         self.saved = {
@@ -192,7 +202,7 @@ class _Precisions:
         return getattr(sys.modules[name], "mp" if name == "mpmath" else "ctx")
 
     def restore(self) -> None:
-        """Put each precision back. A library that was imported since gets a double's."""
+        """Put each saved precision back. A library that was imported later is set to 53 bits."""
         for name in ("mpmath", "flint"):
             if name in sys.modules:
                 self._context(name).prec = self.saved.get(name, DOUBLE_BITS)
@@ -201,17 +211,22 @@ class _Precisions:
 def _failure(error: BaseException) -> str:
     """Describe an error, with the innermost line of its traceback that is outside the worker."""
     message = str(error)[:LONGEST_MESSAGE]
-    if isinstance(error, ChildProcessError):  # a program's own words
+    if isinstance(error, ChildProcessError):  # from program.py, whose traceback would not help
         return message
     where = ""
     for frame in traceback.extract_tb(error.__traceback__):
-        if frame.filename != __file__ and not frame.filename.startswith("<"):
+        is_real_file = not frame.filename.startswith("<")  # unlike "<string>" or "<frozen os>"
+        if is_real_file and frame.filename != __file__:
             where = f" ({Path(frame.filename).name}, line {frame.lineno})"
     return f"{type(error).__name__}: {message}{where}"
 
 
 def _answer(function: Any, request: Message, input_type: str) -> Message:
-    """Call a function as a request asks, and build the reply: its value, or why there is none."""
+    """Call a function as a request asks, and build the reply: its value, or why there is none.
+
+    With a value goes "rounded": the exact value that the function received, for each parameter
+    that had to be rounded to `input_type`.
+    """
     if input_type == "mpmath":
         import mpmath
 
@@ -222,7 +237,7 @@ def _answer(function: Any, request: Message, input_type: str) -> Message:
         arguments[name], rounded_to = _argument(value, input_type)
         if rounded_to:
             rounded[name] = rounded_to
-    arguments |= request["options"]
+    arguments |= request["options"]  # those of digits, variant and truncation that it takes
     if "line" in request:  # a program gets the whole request as one line of text
         arguments = {"line": request["line"], "is_list": request["is_list"]}
     start = time.perf_counter()
@@ -242,7 +257,8 @@ def _die_with_parent(lifeline: int) -> None:
     """End this process and all that it starts when the audit ends, even if that is killed.
 
     `lifeline` is the reading end of a pipe that the audit holds open and never writes to.
-    A separate process keeps watch, since the audited code may hang with the interpreter locked.
+    The watcher is a separate process, since a thread could not run if the audited code hung while
+    holding Python's global interpreter lock.
     """
     if not hasattr(os, "fork"):
         return
@@ -250,28 +266,33 @@ def _die_with_parent(lifeline: int) -> None:
     if not is_watcher:
         os.close(lifeline)
         return
-    for channel in (STDIN, STDOUT):  # or else the audit would not see them close in a crash
+    # The audit notices a crash when the worker's pipes close, so the watcher must not hold them.
+    for channel in (STDIN, STDOUT):
         os.close(channel)
-    os.read(lifeline, 1)  # it returns only when the audit's end closes
+    os.read(lifeline, 1)  # blocks until the audit's end of the pipe closes
     os.killpg(0, signal.SIGKILL)  # 0 is our own process group
 
 
 class Server:
-    """The holder of an adapter, which describes it and then answers requests."""
+    """A loaded adapter. `hello` describes the adapter, and `answer` calls its functions."""
 
     def __init__(self, load: Callable[[], Any], quantities: list[str]) -> None:
-        """Get the adapter from `load`, and set `hello` to its description or to the error."""
+        """Get the adapter from `load`, and set `hello` to its description or to the error.
+
+        `quantities` are the names of all the quantities that kerrsp knows.
+        """
         try:
             adapter = load()
             if inspect.isclass(adapter):
                 adapter = adapter()
             self._functions = _functions(adapter, quantities)
         except BaseException as error:
-            missing = error.name if isinstance(error, ModuleNotFoundError) else None
-            self.hello: Message = {"error": _failure(error), "missing": missing}
+            missing_module = error.name if isinstance(error, ModuleNotFoundError) else None
+            self.hello: Message = {"error": _failure(error), "missing": missing_module}
             return
         self._about = {key: getattr(adapter, key) for key in DECLARED if hasattr(adapter, key)}
         if getattr(adapter, "is_program", False) is True:
+            # A program lists its quantities by name, and the audit refuses any unknown name.
             self._about["QUANTITIES"] = adapter.QUANTITIES
         signatures = {name: _signature(function) for name, function in self._functions.items()}
         self.hello = {"about": self._about, "signatures": signatures}
@@ -287,10 +308,13 @@ class Server:
 
 
 def serve(load: Callable[[], Any], quantities: list[str], lifeline: int) -> None:
-    """Describe an adapter on standard output, then answer requests until standard input ends."""
+    """Describe an adapter on standard output, then answer requests until standard input ends.
+
+    `load` and `quantities` are as for `Server`, and `lifeline` as for `_die_with_parent`.
+    """
     _die_with_parent(lifeline)
-    # The protocol moves to private copies of the two streams. The audited code then finds its
-    # standard input empty, and whatever it prints goes to standard error.
+    # Keep private copies of standard input and output for the requests and answers. The audited
+    # code then finds its standard input empty, and whatever it prints goes to standard error.
     requests = os.fdopen(os.dup(STDIN))
     answers = os.fdopen(os.dup(STDOUT), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), STDIN)
@@ -309,8 +333,8 @@ def main() -> None:
     """Serve the adapter that the command line names."""
     spec, lifeline, folders, *quantities = sys.argv[1:]
     del sys.argv[1:]  # the audited code may read arguments of its own
-    before, after = json.loads(folders)  # a locating.SearchPath
-    sys.path[:] = before + sys.path + after
+    folders_before, folders_after = json.loads(folders)  # a locating.SearchPath
+    sys.path[:] = folders_before + sys.path + folders_after
     serve(lambda: _load(spec), quantities, int(lifeline))
 
 

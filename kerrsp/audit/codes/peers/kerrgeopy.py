@@ -1,4 +1,7 @@
-"""kerrgeopy's constants and frequencies of a bound orbit, and its separatrix."""
+"""kerrgeopy's constants and frequencies of a bound orbit, and its separatrix.
+
+An orbit has semi-latus rectum p, eccentricity e, and x = cos(inclination), so x = 0 is polar.
+"""
 
 from importlib.metadata import version
 from typing import Any
@@ -10,7 +13,10 @@ VERSION = version(NAME)
 
 
 def _sense(a: float) -> int:
-    """Give the sign of φ. kerrgeopy takes |a|, so at a < 0 the orbit is mirrored: φ → -φ."""
+    """Give -1 if the orbit must be mirrored, and otherwise 1.
+
+    kerrgeopy takes only a ≥ 0. Mirroring, φ → -φ, changes the signs of a, x, Lz, Ω_φ and Υ_φ.
+    """
     return -1 if a < 0 else 1
 
 

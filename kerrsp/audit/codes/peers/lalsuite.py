@@ -1,7 +1,8 @@
 """LALSimulation's Leaver solver and spheroidal function, and the fits that its waveforms use.
 
 The solver and the function are judged. Of the fits, only EOBv2 states its accuracy over a range of
-spins, for l = m = 2. Two variants hold it to that, and the others measure each fit everywhere.
+spins, for l = m = 2. The variants in `_EOB_CLAIMS` hold EOBv2 to that accuracy. Otherwise each fit
+is only measured, on all the modes that it has. The "mirror" of a mode is -conj(ω) at -m.
 """
 
 import math
@@ -40,10 +41,10 @@ def _check_is_fundamental(s: int, n: int) -> None:
 
 
 def _leaver(s: int, l: int, m: int, n: int, a: float) -> tuple[complex, complex]:
-    """Return ω and A by LAL's solver, which has 2M = 1 and gives the mirror mode at a < 0."""
+    """Return ω and A by LAL's solver. Its units have 2M = 1, so it takes a/2 and gives 2Mω."""
     _check_is_fundamental(s, n)
     *_, A, twice_omega = sim.SimBlackHoleRingdownModeEigenvaluesLeaver(a / 2, l, m, s)
-    if a < 0 and twice_omega.real < 0:
+    if a < 0 and twice_omega.real < 0:  # LAL has given the mirror mode, so mirror it back
         return -twice_omega.conjugate() / 2, A.conjugate()
     return twice_omega / 2, A
 
@@ -59,7 +60,7 @@ def _tabulated(table: str, l: int, m: int, n: int, a: float) -> complex:
     fill = getattr(sim, function_name)
     solar_masses = 1.0
     fill(overtones, solar_masses, a, l, m, n + 1)
-    # LAL gives it in radians per second, and with Im ω > 0.
+    # LAL gives ω in radians per second, and with Im ω > 0. MTSUN_SI is the Sun's mass in seconds.
     return overtones.data[n].conjugate() * lal.MTSUN_SI
 
 
@@ -87,7 +88,7 @@ def omega(s: int, l: int, m: int, n: int, a: float, variant: str) -> Any:
         return frequency
     if s != -2:
         raise NotImplementedError("the fits have s = -2 only")
-    # The fits read m < 0 as the mirror mode, and take a negative spin for the retrograde one.
+    # For m < 0 the fits would give the mirror mode. So ask for (-m, -a), which has our ω of (m, a).
     return _fitted(variant, l, abs(m), n, -a if m < 0 else a)
 
 
@@ -102,4 +103,5 @@ def spheroidal_harmonic(
     if c is not None:
         raise NotImplementedError("LAL has harmonics at its own modes only, and takes no c")
     _check_is_fundamental(s, n)
+    # This function takes θ, and the spin in units of M.
     return sim.SimBlackHoleRingdownSpheroidalWaveFunction(math.acos(u), a, l, m, s)

@@ -46,7 +46,10 @@ _INFINITY, _HORIZON = 0, 1
 
 
 def _sense(a: float) -> int:
-    """Give the sign of φ. pybhpt takes a ≥ 0, so at a < 0 all is mirrored: φ → -φ and m → -m."""
+    """Give -1 if the case must be mirrored, and otherwise 1.
+
+    pybhpt takes only a ≥ 0. Mirroring, φ → -φ, changes the signs of a, m, x, Lz, Ω_φ and Υ_φ.
+    """
     return -1 if a < 0 else 1
 
 
@@ -87,7 +90,7 @@ def nu(s: int, l: int, m: int, a: float, omega: complex) -> Any:
 
 
 def _orbit(a: float, p: float, e: float, x: float, samples: int = FEWEST_SAMPLES) -> Any:
-    """Build a geodesic, which is mirrored if a < 0."""
+    """Build pybhpt's geodesic, sampled at this many points. It is mirrored if a < 0."""
     if not x:
         raise NotImplementedError("pybhpt has no polar orbits")
     return KerrGeodesic(abs(a), p, e, _sense(a) * x, samples)
@@ -124,7 +127,7 @@ def _solved(
         mode = TeukolskyMode(s, l, m, k, n, geodesic)
         mode.solve(geodesic, nsamples=samples)
         amplitude = mode.amplitude("Up")
-        if _is_equatorial_circle(e, x):  # its source needs no integral over the orbit
+        if _is_equatorial_circle(e, x):  # no integral over the orbit, so samples do not matter
             return geodesic, mode
         is_settled = abs(amplitude - previous) <= SETTLED * abs(amplitude)
         if is_settled or samples == MOST_SAMPLES:
@@ -137,9 +140,10 @@ def _of_mode(
     what: str, side: str, l: int, m: int, a: float, r: float = 0, s: int = -2,
     k: int = 0, n: int = 0, p: float = 0, e: float = 0, x: float = 1,
 ) -> Any:  # fmt: skip
-    """Compute one mode's "amplitude", or the flux that pybhpt calls `what`, on one side.
+    """Compute one mode's amplitude or flux, on the `side` of infinity or of the horizon.
 
-    The orbit is a circle of radius r, or else has p, e and x.
+    `what` is "amplitude", or pybhpt's name for a flux. The orbit is a circle of radius r, or, if r
+    is left at 0, has p, e and x.
     """
     if what == "amplitude":
         if a < 0:
@@ -149,20 +153,22 @@ def _of_mode(
     # A flux is always taken from the mode of spin weight -|s|.
     geodesic, mode = _solved(-abs(s), l, _sense(a) * m, k, n, a, r or p, e, x)
     fluxes = getattr(FluxMode(geodesic, mode), what)
-    if what == "angularmomentum":
+    if what == "angularmomentum":  # undo any mirroring, which reverses Lz
         return _sense(a) * fluxes[side]
     return fluxes[side]
 
 
 @lru_cache(maxsize=16)
 def summed(a: float, p: float, e: float, x: float, digits: int) -> Any:
-    """Add up pybhpt's fluxes of each mode and its opposite. Only the labels come from kerrsp.
+    """Add up pybhpt's fluxes over the modes that kerrsp's own sum needs for `digits` digits.
 
     The result has rows for E, Lz and Q, and columns for infinity and the horizon.
     """
+    # repr recovers the decimal, such as 0.7, that was rounded to each float.
     orbit = Orbit(*(Fraction(repr(element)) for element in (a, p, e, x)))
-    # Each has a row for each mode: its (l, m, k, n), and our six fluxes of it.
-    labels, reference_fluxes = orbit_sum(orbit, digits, "heun").terms()
+    # Both arrays have a row for each pair of opposite modes: one mode's (l, m, k, n), and kerrsp's
+    # six fluxes of the pair. Those fluxes serve only to skip the modes that radiate nothing.
+    labels, reference_fluxes = orbit_sum(orbit, digits, "heun").terms()  # by the default route
     needed = SAMPLES_PER_HARMONIC * abs(labels).max()
     samples = max(FEWEST_SAMPLES, 2 ** math.ceil(math.log2(needed)))  # a power of two
     geodesic = _orbit(a, p, e, x, samples)
@@ -175,7 +181,7 @@ def summed(a: float, p: float, e: float, x: float, digits: int) -> Any:
         flux = FluxMode(geodesic, mode)
         kinds = flux.energy, flux.angularmomentum, flux.carterconstant
         totals += [[kind["I"], kind["H"]] for kind in kinds]
-    totals[_ANGULAR_MOMENTUM] *= _sense(a)
+    totals[_ANGULAR_MOMENTUM] *= _sense(a)  # undo any mirroring
     return 2 * totals  # the opposite mode (l, -m, -k, -n) carries as much again
 
 
@@ -190,7 +196,10 @@ def _total(
 def _radial(
     side: str, read: Any, s: int, l: int, m: int, a: float, omega: complex, r: float, variant: str
 ) -> Any:
-    """Solve for the "In" or "Up" solution at r. `read` takes its value or its derivative."""
+    """Solve for the "In" or "Up" solution at r, by pybhpt's method `variant`.
+
+    `read` is the method of RadialTeukolsky that returns either the solution or its derivative.
+    """
     solver = RadialTeukolsky(s, l, _sense(a) * m, abs(a), _real(omega), numpy.array([r]))
     solver.solve(variant, side)
     return read(solver, side, 0)  # at the first and only radius

@@ -40,7 +40,7 @@ def _sequence(s: int, l: int, m: int, n: int, **settings: float) -> Any:
 
 def _mode(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
     """Return a mode's ω, A and mixing coefficients, by qnm's "defaults" or else by our set-up."""
-    if a < 0:  # qnm takes a ≥ 0, and (m, a) is (-m, -a)
+    if a < 0:  # qnm takes a ≥ 0, and the mode at (m, a) equals that at (-m, -a)
         m = -m
     a = abs(a)
     if (abs(s), l, n) == (2, 2, 8):
@@ -49,7 +49,7 @@ def _mode(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
         return _sequence(s, l, m, n)(a=a)
     try:
         sequence = _sequence(s, l, m, n, a_max=max(LAST_SPIN, a), Nr_max=MOST_TERMS)
-    except Exception:  # trouble beyond the spin that was asked for must not count against it
+    except Exception:  # qnm may have failed only at a higher spin, so try again and stop at a
         sequence = _sequence(s, l, m, n, a_max=max(SHORTEST, a), Nr_max=MOST_TERMS)
     return sequence(a=a)
 
@@ -65,7 +65,7 @@ def separation(s: int, l: int, m: int, n: int, a: float, variant: str | None) ->
 
 
 def mixing(s: int, l: int, m: int, c: complex, j: int) -> Any:
-    """Follow the eigenvalue A from c = 0 to c, and return its eigenvector's entry for Y_j."""
+    """Follow the eigenvalue A from c = 0 to c; return the coefficient of the spherical Y_j."""
     A = swsphericalh_A(s, l, m)  # at c = 0
     l_max = max(L_MAX, l + L_MAX // 2, j)  # the matrix must reach well beyond l, and include j
     for step in range(1, STEPS + 1):

@@ -15,8 +15,8 @@ _MODEL = RelScalar()
 
 
 def bound_state(l: int, m: int, n: int, a: float, mu: float, variant: str) -> Any:
-    """Return the complex ω of a state that grows."""
-    if a < 0:  # superrad takes a ≥ 0, and (m, a) is (-m, -a)
+    """Return the complex ω of a growing bound state of a scalar field of mass `mu`."""
+    if a < 0:  # superrad takes a ≥ 0, and the state at (m, a) equals that at (-m, -a)
         m = -m
     a = abs(a)
     most_m = _MODEL.max_azi_num()
@@ -25,8 +25,8 @@ def bound_state(l: int, m: int, n: int, a: float, mu: float, variant: str) -> An
         raise NotImplementedError(
             f"superrad has n = 0, a prograde m = l ≤ {most_m} and a ≤ {last_spin}"
         )
-    frequency = float(_MODEL.omega_real(m, mu, a, 0))  # for a cloud of no mass
-    superradiant_bound = m * a / (2 + 2 * math.sqrt(1 - a * a))  # m Ω_H
+    frequency = float(_MODEL.omega_real(m, mu, a, 0))  # the 0 is the cloud's own mass
+    superradiant_bound = m * a / (2 + 2 * math.sqrt(1 - a * a))  # m Ω_H = m a / (2 r+)
     if not frequency < superradiant_bound:
         raise NotImplementedError("superrad covers only the states that grow")
     return complex(frequency, float(_MODEL.omega_imag(m, mu, a)))
