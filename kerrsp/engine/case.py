@@ -100,14 +100,14 @@ class Case:
     def width(self) -> int:
         """Count the bits of the parameters' longest denominator.
 
-        A run needs about this precision to see the last digit of every real or complex parameter.
+        A run needs about this precision to see the last digit of every number, coefficients too.
         """
-        parts = []
+        numbers: list[object] = []
         for value in self.values.values():
-            if isinstance(value, Exact):
-                parts += [value.re, value.im]
-            else:
-                parts.append(value)
+            numbers += value if isinstance(value, tuple) else [value]
+        parts = []
+        for number in numbers:
+            parts += [number.re, number.im] if isinstance(number, Exact) else [number]
         lengths = [part.denominator.bit_length() for part in parts if type(part) is Fraction]
         return max(lengths, default=0)
 

@@ -110,10 +110,10 @@ def _may_explain(advice: Advice, claim: Claim) -> bool:
 
 
 def _holds(advice: Advice, claim: Claim, enough: float = math.inf) -> bool:
-    """Tell whether a claim, reread under the advice, has its required digits or else `enough`."""
+    """Tell whether a claim, reread under the advice, passes or else has `enough` digits."""
     with suppress(KerrspError):
         measured, _ = measuring.measure_within_reach(advice.applied(claim))
-        return measured.digits >= min(measured.required, enough)
+        return measured.is_close or measured.digits >= min(measured.required, enough)
     return False
 
 

@@ -15,7 +15,7 @@ from ...errors import KerrspError, TooManyDigits
 from ...numbers import numerals
 from ...numbers.evidence import Evidence
 from ...numbers.numerals import Numeral, Numerals
-from ...numbers.precision import working
+from ...numbers.precision import bits, working
 from ...numbers.printing import ball, rounded
 from ...report.rows import Details, Row, Subject, Verdict, row
 from ..guides.differences import Finding
@@ -52,7 +52,7 @@ def _brief(number: Numeral, figures: float) -> str:
     """Write a number for a message, rounded to about this many figures."""
     if not number.finite:
         return "NaN"
-    with working(200):  # bits, or about 60 digits
+    with working(bits(2 * MOST_SHOWN)):  # ample, so that binary rounding shows in no figure
         return str(rounded(ball(number).mid(), min(int(figures), MOST_SHOWN)))
 
 

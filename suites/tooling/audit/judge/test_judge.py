@@ -1,5 +1,6 @@
 """The judge at the edges of its rules, on values whose errors are put in on purpose."""
 
+import re
 from decimal import Context, Decimal
 from fractions import Fraction
 
@@ -192,3 +193,9 @@ def test_an_adapter_is_called_with_the_parameters_of_its_convention(cli, write, 
 @pytest.mark.parametrize(("error", "ratio"), [("-0.2", 0.2), ("0.5", 3)])
 def test_a_wrong_value_has_its_ratio_to_the_right_one(error, ratio):
     assert quarter(error, require=10)["ratio"] == pytest.approx([ratio, 0])
+
+
+def test_a_message_has_no_false_figure_at_high_precision(cli, write, in_process):
+    write("t", f"z tricomi_u\n9 0.{'1' * 66}2222")
+    (right,) = re.findall(r"right is 0\.(\d+)", cli("audit t a=1 b=2").out)
+    assert len(right) >= 70 and set(right) == {"1"}
