@@ -162,7 +162,8 @@ class Selection:
         for grid in grids:
             points += grid.cases()
         if not any(isinstance(case, Case) for case in points):
-            grids[0].check_not_empty()  # refuses a grid with no case, unless too large to try
+            # Every point was refused. The first quantity's grid raises the reason.
+            grids[0].check_not_empty()
         self.notes += grids[0].notes
         return points
 

@@ -105,7 +105,7 @@ class Case:
         numbers: list[object] = []
         for value in self.values.values():
             numbers += value if isinstance(value, tuple) else [value]
-        parts = []
+        parts: list[object] = []
         for number in numbers:
             parts += [number.re, number.im] if isinstance(number, Exact) else [number]
         lengths = [part.denominator.bit_length() for part in parts if type(part) is Fraction]

@@ -67,8 +67,8 @@ def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequenc
             omega = corrector(condition, rough_omega, guess.places)
             if omega is not None:
                 return omega, condition.with_radius(omega, node_places)
-        # The corrector failed, so use the full solver. Its error is about SURPLUS + GUARD places
-        # below the digits that it is asked for, and 2 places are a margin.
+        # The corrector failed, so use the full solver. That gives SURPLUS + GUARD - 2 places more
+        # than it is asked for.
         return solve(mode_at_spin, node_places - SURPLUS - GUARD + 2)
 
     return interpolation.interpolate(len(spins), angle, node, places)

@@ -116,7 +116,7 @@ def as_steps(name: str, raw: object) -> Steps | None:
 
 
 def expand(name: str, raw: object) -> list[object]:
-    """List the values of a list, `a,b,c`, or `first..last` with optional `:step` or `:xFACTOR`."""
+    """List the values of a Python list, or of text: `a,b,c` or `first..last[:step|:xFACTOR]`."""
     values: list[object] = []
     if isinstance(raw, list):
         for item in raw:

@@ -55,8 +55,6 @@ class Condition(ABC):
         self.size = size
         #: The row at which the fraction is inverted; the first call chooses it.
         self.row: int | None = None
-        #: Whether Re ω < 0 means the continuation from Re ω > 0, across the cut.
-        self.continued = True
 
     @abstractmethod
     def angular_eigenvalue(self, c: acb, goal: float) -> acb:

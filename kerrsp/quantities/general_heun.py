@@ -82,7 +82,7 @@ def _check_gamma_of_second(gamma: Exact) -> None:
 
 
 def _check(is_second: bool, x: HeunGInputs | HeunCInputs) -> None:
-    """Refuse the arguments at which a solution of either Heun equation is undefined."""
+    """Refuse the arguments at which a Heun solution is undefined, or beyond the solver's limits."""
     if isinstance(x, HeunCInputs):
         special.check_argument(x)
     else:

@@ -112,7 +112,8 @@ def _ray(weight: Weight, integrand: quadrature.Integrand, w: acb, points: int) -
     # The weight goes as t^B0 near t = 0, and as t^(-B1-2) e^(B2 t) far out.
     near_power = abs(complex(weight.b0))
     far_power = abs(complex(weight.b1)) + 2
-    # The ray must outlast the precision and those powers of t. The factor 4 is a margin.
+    # Give up once e^(B2 t) has fallen by this many e-folds: MOST_FALL, and 4 more for each bit of
+    # precision and for each power of t.
     most_decay = MOST_FALL + 4 * (ctx.prec + (near_power + far_power))
 
     parts: list[list[acb]] = []

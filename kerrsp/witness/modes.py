@@ -24,7 +24,7 @@ class LeaverCondition(Condition):
         """Build the diagonal and the off-diagonal products of Leaver's recurrence at ω."""
         mode = self.mode
         spin = acb(rational(self.a))
-        series = leaver.Recurrence(mode.s, mode.m, spin, omega, self.separation, self.continued)
+        series = leaver.Recurrence(mode.s, mode.m, spin, omega, self.separation, continued=True)
         depth, tail = series.plan(goal, fixed_depth=self.size)
         if self.row is None:
             # The row of the inversion is yet to be chosen. Overtone n peaks near row n, so offer

@@ -60,7 +60,7 @@ PROBES, ORDER, STEP = 32, 6, 2.0**-38
 ROUGH = -24
 #: The differences are taken with this many bits, so that any rounding is the function's own.
 PROBE_BITS = 256
-#: The bisection for an edge stops this many bits short of the rounding of t.
+#: The bisection for an edge takes this many steps fewer than the precision has bits.
 EDGE_BITS = 12
 #: More panels than this would take many seconds.
 MOST_PANELS = 600
@@ -220,7 +220,7 @@ class Survey:
         return self._end(weight, digits, stride=1)
 
     def _edge(self, inside: float, outside: float) -> arb:
-        """Bisect for the last t at which the function is not 0, from `inside` to `outside`."""
+        """Bisect for the t nearest `outside` at which the function is not 0, as at `inside`."""
         t_inside, t_outside = arb(inside), arb(outside)
         for _ in range(ctx.prec - EDGE_BITS):
             middle = ((t_inside + t_outside) / 2).mid()
@@ -247,7 +247,7 @@ class Survey:
     def pieces(self, end: float) -> Iterator[list[arb]]:
         """Yield each interval up to `end` where the function is not 0, as [start, *breaks, stop].
 
-        The breaks are the peaks inside it, and the points beside landmarks.
+        The breaks are the peaks, and the points beside landmarks, before its last surveyed point.
         """
         points, sizes = self.points, self.sizes
         breaks = sorted(self.peaks() | self._marks)

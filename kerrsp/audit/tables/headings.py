@@ -306,10 +306,10 @@ def _named(words: list[str]) -> Column | None:
         if match := pattern.fullmatch(text):
             readings.append((match["name"], "re" if match["part"][0] == "r" else "im"))
     for name, part in readings:
-        # Only a capital R, or a part, makes these the derivatives dR and Rp. Otherwise dr is a step
-        # in r, and rp is the horizon's radius.
-        is_namesake = name in ("dr", "rp") and not part and "R" not in spelt
-        if name in _names() and not is_namesake:
+        # dr is a step in r, and rp the horizon's radius. With a capital R, or with a part, they are
+        # the derivative of a radial solution.
+        is_step_or_horizon = name in ("dr", "rp") and not part and "R" not in spelt
+        if name in _names() and not is_step_or_horizon:
             capital = len(name) == 1 and name.upper() in spelt
             return replace(_names()[name], part=part, capital=capital, spelling=name)
     return None

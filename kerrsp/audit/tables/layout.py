@@ -430,7 +430,7 @@ class Layout:
         return replace(claim, unsupported=shown)
 
     def _with_printed_inputs(self, claim: Claim) -> Claim:
-        """Tell a claim which of its parameters are cells, and which of those may be rounded."""
+        """Tell a claim which parameters the table printed as decimals, and which may be rounded."""
         printed = {name: x for name, x in claim.parameters.items() if isinstance(x, Numeral)}
         # An input that is also one of the table's values is surely rounded, so its rounding is
         # allowed for even without --inputs rounded. The other inputs then count as exact.

@@ -50,7 +50,7 @@ def _datasets(path: Path, dataset: str | None) -> Mapping[str | None, Labels]:
         formats.open_sheet(path, dataset, Hints())
     except NoSuchTable as error:
         if chosen := Pattern(dataset.strip("/")).choose(error.names):
-            return {name: labels for name, labels in chosen.items()}  # noqa: C416
+            return dict(chosen.items())
         raise InputError(f"{path}: {shorten(dataset)} fits none of {listed(error.names)}") from None
     return {dataset: {}}  # the table opened, so what looked like a pattern is its real name
 

@@ -197,21 +197,22 @@ def _is_data(row: list[str], header: list[str]) -> bool:
 def _top(path: Path, rows: Iterator[Cells]) -> tuple[Cells | None, Cells]:
     """Find any header, and the first row of data.
 
-    The header is the last row of words above the data, with two exceptions. A row that names no
-    value, such as one of units, does not replace a row that names one. A single cell, which is a
-    title, does not replace several.
+    The header is usually the last row above the data. But a row that names no value, such as one of
+    units, does not replace a row that names one; and a single cell, which is a title, does not
+    replace several.
     """
     header: Cells | None = None
     names: list[str] = []
     for number, row in rows:
+        # A row that opens with a missing cell, such as n/a, is data and no two-way header.
         if header and is_incomplete_row(cells.trimmed(row), len(cells.trimmed(names))):
             return header, (number, row)
         names_value = headings.is_header(row) and headings.has_value(row)
         # A row that names a value, and has three or more known headings, is the header even if it
         # also holds a number, unless a header was found before.
         is_first_header = names_value and headings.count_named(row) > 2 and not header
-        is_header = is_first_header or is_two_way(cells.trimmed(row))
-        if not is_header and _is_data(row, names):
+        is_header_despite_numbers = is_first_header or is_two_way(cells.trimmed(row))
+        if not is_header_despite_numbers and _is_data(row, names):
             return header, (number, row)
         is_title = len(cells.trimmed(row)) == 1 and len(cells.trimmed(names)) > 1
         may_replace_header = names_value or not headings.has_value(names)

@@ -29,4 +29,4 @@ class CanonicalCondition(Condition):
         extra_bits = 0 if self.pinned else canonical.lost_bits(mode.n)
         with working(ctx.prec + extra_bits):
             op = Operator(mode.s, mode.m, spin, omega)
-            return canonical.band(op, self.separation, digits, row, self.size, self.continued)
+            return canonical.band(op, self.separation, digits, row, self.size, continued=True)
