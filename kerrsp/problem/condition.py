@@ -34,7 +34,7 @@ class Condition(ABC):
 
     `separation` is a seed for A, and each call moves it to the new A(aω). A convergence study sets
     `pinned`, so that no bits are added for what the radial recurrence loses, and `size`, which
-    fixes the radial truncation.
+    fixes the radial truncation. At Re ω < 0 it is the continuation from Re ω > 0, across the cut.
     """
 
     #: The name of what `size` counts, such as the depth of a continued fraction.
