@@ -61,6 +61,14 @@ def _figures(value: Numeral) -> int:
     return _first_place(value) + 1 - max(_own_places(value))
 
 
+def _has_right_figures(given: Decimal, right: Decimal, place: int) -> bool:
+    """Tell whether a part is the right one, rounded or cut off at a place."""
+    log_error = numerals.log_error(Numeral(given), Numeral(right))
+    is_cut_off = given.copy_abs() <= right.copy_abs() and log_error < place
+    is_rounded = log_error <= place - math.log10(2)
+    return is_cut_off or is_rounded
+
+
 def _is_double(x: Decimal) -> bool:
     """Tell whether a decimal is a double's print: to its own figures, to 17, or at its shortest."""
     double = float(x)
@@ -105,19 +113,39 @@ class ColumnStyle:
         is_zero = not (value.re or value.im)  # 0.000 has no figures, but does show its precision
         return not is_zero and 2 * _figures(value) <= (self.figures or 0)
 
-    def places(self, value: Numeral) -> tuple[float, float]:
-        """Find the places to which Re and Im are held: their own, or for a short cell the column's.
+    def _place_for(self, value: Numeral) -> float:
+        """Find the last place that a cell would have, if it were as long as its column.
 
-        Both are -inf for a bare 0 in a column with no common place. Then only digits count.
+        That is -inf for a bare 0 in a column with no common place. Then only digits count.
         """
-        real, imaginary = _own_places(value)
-        if not self.is_short(value):
-            return real, imaginary
-        of_column = -math.inf if self.place is None else self.place
+        place = -math.inf if self.place is None else self.place
         if value.re or value.im:  # ask for no more figures than the column's median cell has
             figures = self.figures or DOUBLE_FIGURES
-            of_column = max(of_column, _first_place(value) + 1 - figures)
-        return min(real, of_column), min(imaginary, of_column)
+            place = max(place, _first_place(value) + 1 - figures)
+        return place
+
+    def places(self, value: Numeral, expected: Numeral) -> tuple[float, float]:
+        """Find the places to which Re and Im are held: their own, or else the column's.
+
+        A part that is shorter than its column may have lost its trailing zeros, as a float does.
+        So it keeps its own place only if every figure that it shows is right.
+        """
+        real, imaginary = _own_places(value)
+        is_short = self.is_short(value)
+        if not is_short and not (self.figures and _figures(value)):  # no column, or a printed 0
+            return real, imaginary
+        of_column = self._place_for(value)
+
+        def held_to(given: Decimal, right: Decimal, own: int) -> float:
+            if not is_short and _has_right_figures(given, right, own):
+                return own
+            return min(own, of_column)
+
+        return held_to(value.re, expected.re, real), held_to(value.im, expected.im, imaginary)
+
+    def overrules(self, value: Numeral, expected: Numeral) -> bool:
+        """Tell whether a cell is held to its column's precision, in place of its own."""
+        return self.is_short(value) or self.places(value, expected) != _own_places(value)
 
 
 class ColumnSurvey:
@@ -207,7 +235,7 @@ def of_cell(value: Numeral, expected: Numeral, style: ColumnStyle) -> Requiremen
     most_digits = value.claim or math.inf  # a precision mark, as in 0.5326`4, caps the digits
     if style.doubles and max(_figures(value), style.figures or 0) >= LEAST_OF_DOUBLE:
         most_digits = min(most_digits, DEFAULT_DIGITS)
-    places = style.places(value)
+    places = style.places(value, expected)
     if -math.inf in places:  # a bare 0 with no place to be held to, so only digits count
         return Requirement(min(most_digits, style.figures or DOUBLE_FIGURES))
     log_size = numerals.log_scale(expected)

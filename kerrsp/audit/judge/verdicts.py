@@ -45,6 +45,8 @@ SHARED_BY_LABELS, PAIRED_BEYOND = 7, 5
 LEAST_SHOWN, SHOWN_WRONG = 14, 4
 #: It prints no more than this, so that it stays readable.
 MOST_SHOWN = 70
+TOO_SHORT = "it is right as printed, but too short to show what its column claims"
+LAST_FIGURE_OFF = "its last figure is off, and by too much if it has lost trailing zeros"
 LEFT_OPEN = "the value is proved, but it is not proved"
 
 
@@ -153,14 +155,14 @@ def _rounded_inputs(claim: Claim, result: Measure, source: Source) -> str:
     return rounding.explains(claim.rounded, expected_at, value, result.digits, required)
 
 
-def _is_right_as_printed(claim: Claim, result: Measure) -> bool:
-    """Tell whether a cell that is far shorter than its column is the right value, rounded."""
+def _passes_by_own_place(claim: Claim, result: Measure) -> bool:
+    """Tell whether a cell that is held to its column's precision would pass by its own."""
     value, right = claim.value, result.expected
     if claim.require or claim.is_fit:  # then the requirement does not come from the column
         return False
     if not (isinstance(value, Numeral) and isinstance(right, Numeral)):
         return False
-    if not claim.style.is_short(value):
+    if not claim.style.overrules(value, right):
         return False
     # The default style holds the cell to its own last place, and not to its column's.
     log_allowed = of_cell(value, right, ColumnStyle()).log_error
@@ -188,12 +190,15 @@ def _not_proved(claim: Claim, result: Measure) -> list[str]:
 
 def _on_printing(claim: Claim, result: Measure) -> Iterator[str]:
     """Explain a requirement that follows from how a table prints the value."""
+    right = result.expected
     if not claim.require and isinstance(claim.value, Numeral):
         if result.part is not None:
             part = "imaginary" if result.part else "real"
             yield f"its {part} part is off in a printed place"
         if claim.style.is_short(claim.value):
             yield "it is far shorter than its column, and is held to the column's precision"
+        elif isinstance(right, Numeral) and claim.style.overrules(claim.value, right):
+            yield "it is shorter than its column, and is held to the column's precision"
 
 
 def _both_readings(inputs: str, digits: float) -> list[str]:
@@ -230,17 +235,20 @@ def _failure(
 
     if not numerals.all_finite(claim.value):
         return ruled("wrong")
-    if _is_right_as_printed(claim, result):
-        notes.append("it is right as printed, but too short to show what its column claims")
-        notes.append("say what the table claims, with --require N")
-        return ruled("no precision", None)
+    passes_by_own_place = _passes_by_own_place(claim, result)
+    is_far_shorter = isinstance(claim.value, Numeral) and claim.style.is_short(claim.value)
     is_diagnosed = finding and finding.digits  # a finding with no digits is only a remark
-    rounded_inputs = "" if is_diagnosed else _rounded_inputs(claim, result, source)
+    has_other_cause = is_diagnosed or (passes_by_own_place and is_far_shorter)
+    rounded_inputs = "" if has_other_cause else _rounded_inputs(claim, result, source)
     if rounded_inputs and claim.inputs == "rounded":
         return claim.row("pass", True, f"it is right within the rounding of {rounded_inputs}")
     if rounded_inputs:
         notes += _both_readings(rounded_inputs, digits)
         return ruled("input-limited", None)
+    if passes_by_own_place:
+        notes.append(TOO_SHORT if is_far_shorter else LAST_FIGURE_OFF)
+        notes.append("say what the table claims, with --require N")
+        return ruled("no precision", None)
     if digits < DIAGNOSED_BELOW:  # keep the ratio, for the search for a factor that rows share
         details["ratio"] = diagnosis.ratio(claim.value, result.expected)
     if finding and (is_diagnosed or digits < WRONG_BELOW):

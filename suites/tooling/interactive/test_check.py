@@ -67,6 +67,19 @@ def test_no_digit_of_a_long_number_is_lost():
     assert kerrsp.check({"a": [0.1, 0.2], "omega": ours}, **MODE, require=29).passed
 
 
+@pytest.mark.parametrize(
+    ("value", "result"),
+    [
+        (0.532600 - 0.080793j, "PASS"),
+        (0.532700 - 0.080793j, "INCOMPLETE"),
+        (0.532600 - 0.080900j, "INCOMPLETE"),
+    ],
+)
+def test_a_float_gains_nothing_by_losing_its_zeros(value, result):
+    table = {"a": [0.5, 0.7, 0.9], "omega": [0.464123 - 0.085639j, value, 0.671614 - 0.064869j]}
+    assert kerrsp.check(table, **MODE).result == result
+
+
 def test_rows_with_no_headings_and_a_named_quantity():
     rows = numpy.array([[3, 1 / 3], [7, 1 / 7]])
     assert kerrsp.check(rows, a=1, b=2, columns="z,value", quantity="tricomi_u").passed

@@ -15,6 +15,7 @@ FITS = "run,field,l,fit_re,fit_im,residual\nrun1,scalar,1,0.29294,-0.09766,0.000
 TWICE = "a omega_re omega_im omega_re omega_im\n0.7 0.532600 -0.080793 0.532630 -0.080793"
 TTM = "a,TTM,A\n0.01,0.65977122-9.93787738j,9.99520777+0.13304067j"
 RETROGRADE = "a r Edot_inf Ldot_inf\n-0.5 40 6.0284e-08 -1.5221e-05\n0.5 40 5.8772e-08 1.4898e-05"
+SHORTER = "a omega_re\n0.5 0.464123\n0.7 {}\n0.9 0.671614"
 #: A table, the rest of its command, the exit status, and words that it prints.
 TABLES = {
     "unknown headings": (FITS, "s=0 m=0 n=0 a=0", 2, "were not understood: run"),
@@ -99,6 +100,17 @@ TABLES = {
     "a title in other capitals": (
         "a omega_re\n# Mode 220\n0.7 0.532600\n# mode 221\n0.3 0.398390",
         "s=-2 --title 'Mode {l}{m}{n}'", 2, "nearly fits",
+    ),
+    "lost zeros of a right cell": (SHORTER.format("0.5326"), Q, 0, "(3 pass)"),
+    "lost zeros of a wrong cell": (SHORTER.format("0.5327"), Q, 1, "(2 pass, 1 no precision)"),
+    "a shorter cell that is further off": (SHORTER.format("0.5329"), Q, 1, "(2 pass, 1 short)"),
+    "shorter cells, rounded and cut off": (
+        "a omega_re\n0.3 0.419527\n0.5 0.464123\n0.6 0.494045\n0.7 0.53260\n0.8 0.58601"
+        "\n0.9 0.671614\n0.8 0.58602", Q, 0, "(7 pass)",
+    ),
+    "lost zeros beside a rounded input": (
+        "z tricomi_u\n3 0.333333\n7 0.142857\n3.142 0.31828", "a=1 b=2 --inputs rounded",
+        0, "(3 pass)",
     ),
     "Hz with no mass": ("a,f_Hz\n0.67,270.93", Q, 2, "needs solar_masses"),
     "a mass with no unit of f": ("M (Msun),a,f\n62,0.67,270.93", Q, 2, "needs its unit"),
