@@ -31,6 +31,8 @@ SINGLE = {
     "known": "TOML file of known failures",
     "slack": "digits that a case may lose against the baseline",
     "timeout": "seconds allowed for each case",
+    "search": "draw this many cases from the code's domain, as one test",
+    "seed": "the seed of that search",
 }
 SWITCHES = {"strict": "also fail the cases that the code declines"}
 SETTINGS = (*PER_ADAPTER, *REPEATABLE, *SINGLE, *SWITCHES)

@@ -28,9 +28,9 @@ class NoStandardCase(InputError):
     """The words are valid, and choose no standard case."""
 
 
-def _offered(adapter: Adapter, quantity: Quantity, covers: Collection[str]) -> list[Case]:
+def offered(adapter: Adapter, quantity: Quantity, covers: Collection[str]) -> list[Case]:
     """List the standard cases that a code's function takes, and those of the kinds in `covers`."""
-    offered = []
+    taken = []
     for group in cases.groups(quantity.name):
         if not group.is_asked(covers):
             continue
@@ -38,12 +38,12 @@ def _offered(adapter: Adapter, quantity: Quantity, covers: Collection[str]) -> l
             if adapter.needs_other_form(quantity, case.values):
                 continue
             if group.kind in covers or adapter.takes_form(quantity, case.values):
-                offered.append(case)
+                taken.append(case)
     # The standard cases of an orbit's modes may leave out s, which is then -2. A function that has
     # no default for s must be sent that value.
     if "s" in quantity.accepted and adapter.needs(quantity.name, "s"):
-        offered = [case.changed(s=case.values.get("s", -2)) for case in offered]
-    return list(dict.fromkeys(offered))
+        taken = [case.changed(s=case.values.get("s", -2)) for case in taken]
+    return list(dict.fromkeys(taken))
 
 
 def _complaint(quantity: Quantity, names: Collection[str]) -> str:
@@ -107,10 +107,9 @@ class Selection:
 
     def _standard(self, quantities: Sequence[Quantity], covers: Collection[str]) -> list[Case]:
         """List the standard cases of some quantities that are within the choice."""
-        chosen = []
+        chosen: list[Case] = []
         for quantity in quantities:
-            offered = _offered(self.adapter, quantity, covers)
-            chosen += [case for case in offered if self.holds(case)]
+            chosen += filter(self.holds, offered(self.adapter, quantity, covers))
         return chosen
 
     def _own_words(self, quantity: Quantity) -> Mapping[str, str]:

@@ -2,7 +2,7 @@
 
 import math
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -55,36 +55,42 @@ class Call:
             return replace(claim, absolute=claimed, is_fit=True)
         return replace(claim, absolute=self.terms.absolute)
 
-    def _row(self) -> Row:
-        """Ask the code, and judge its answer on this call's terms.
+    def at(self, case: Case) -> "Call":
+        """Copy the call, for another case."""
+        return replace(self, question=replace(self.question, case=case))
 
-        A fit that claims no accuracy is only measured, and cannot fail for lack of digits.
-        """
-        claim, answer = self.question.ask(self.digits)
-        if answer.verdict:  # the code gave no value, and the verdict says why
-            return verdicts.without_value(claim, answer.verdict, answer.message)
-        claim = self.on_terms(claim)
-        if self.is_fit and not claim.absolute:
-            judged = verdicts.measured(claim)
-        else:
-            judged = verdicts.judge(claim)
-        return {**judged, "seconds": answer.seconds}
-
-    def _labelled(self, judged: Row) -> list[Row]:
+    def _labelled(self, judged: Row) -> Row:
         """Give a judged row this call's id, and the command that repeats it."""
         if self.question.is_comparison:
             judged = verdicts.as_comparison(judged)
         reproduce = shlex.join([*self.terms.command, "--case", str(self.question.case)])
-        return [{**self.subject.given_to(judged), "reproduce": reproduce}]
+        return {**self.subject.given_to(judged), "reproduce": reproduce}
+
+    def judged(self, examine: bool = True) -> tuple[Claim, Row]:
+        """Ask the code, and judge its answer on this call's terms.
+
+        A fit that claims no accuracy is only measured, and cannot fail for lack of digits. To
+        `examine` a failure is to prove and diagnose it.
+        """
+        claim, answer = self.question.ask(self.digits)
+        claim = self.on_terms(claim)
+        if answer.verdict:  # the code gave no value, and the verdict says why
+            row = verdicts.without_value(claim, answer.verdict, answer.message)
+        elif self.is_fit and not claim.absolute:
+            row = verdicts.measured(claim)
+        else:
+            row = verdicts.judge(claim, examine=examine)
+        return claim, self._labelled({**row, "seconds": answer.seconds})
 
     def run(self) -> list[Row]:
         """Call the code and judge its answer. Return a list of one row."""
-        return self._labelled(self._row())
+        _, row = self.judged()
+        return [row]
 
     def lost(self, why: str) -> list[Row]:
         """Make the row for a case at which kerrsp itself failed."""
         claim = self.question.claim()
-        return self._labelled(claim.row("error", False, f"kerrsp failed, not the code: {why}"))
+        return [self._labelled(claim.row("error", False, f"kerrsp failed, not the code: {why}"))]
 
 
 def _saved_case(row_id: str) -> Case | None:
@@ -115,119 +121,83 @@ def _on_fit(name: str, error: Fraction | None) -> str:
     return f"[{name}] is a fit, and is held to the error of {float(error):.2g} that it claims."
 
 
-class AdapterSource:
-    """The standard cases, or some chosen ones, put to an adapter with those of its baseline."""
+def misspelt_rows(adapter: Adapter) -> Iterator[Row]:
+    """Yield an `ignored` row for each function whose name is nearly that of a quantity."""
+    for name, meant in adapter.misspelt.items():
+        why = f"no quantity has this name; call it {meant}, or _{name} if it is a helper"
+        yield verdicts.ignored(f"function {name}", why)
 
-    #: Every failure is proved and diagnosed as it is found.
+
+class CodeSource:
+    """An adapter, the terms on which it is judged, and the calls that are put to it."""
+
+    #: Whether every failure is proved and diagnosed.
     examines_all = True
+    #: Whether the user left no standard case out.
+    complete = False
     #: A code may have changed in ways that cannot be seen, so its audit never resumes.
     identity: dict[str, object] | None = None
 
-    def __init__(
-        self, spec: str, options: Options, gate: Gate, folders: tuple[str, ...] = ()
-    ) -> None:
-        """Load an adapter, with `folders` first on its path for imports, and list its calls."""
+    def __init__(self, spec: str, options: Options, folders: tuple[str, ...]) -> None:
+        """Load an adapter, with `folders` first on its path for imports."""
         terms = options.terms(spec)
         covers = cases.check_covers(options.covers)
         timeout = parameters.seconds(options.timeout or TIMEOUT)
         adapter = Adapter.load(spec, timeout, folders)
-        adapter = replace(adapter, covers=(*adapter.covers, *covers))
+        self.adapter = replace(adapter, covers=(*adapter.covers, *covers))
         conventions.check_acting(terms.dialect.names, adapter.functions)
-        selection = Selection(adapter, options)
-        self.notes: list[str] = []
-        in_baseline = self._of_baseline(gate, selection)
-        try:
-            points = selection.cases()
-        except NoStandardCase:
-            # That is no error if the words choose some case of the baseline.
-            if not in_baseline:
-                raise
-            points = []
-        self.notes = selection.notes + adapter.notes + self.notes
+        self._demand = terms
+        self._dialect = terms.dialect.plus(*adapter.conventions)
+        #: The variants that are held to their claims. The user's demand overrides those.
+        self._fits = {} if terms.require or terms.absolute else adapter.fits
         self.title = f"Audit of {adapter.name} {adapter.version}"
         self.versions = {adapter.name: adapter.version}
         self.reading: list[TableReading] = []
-        #: Whether the user left no case out.
-        self.complete = selection.is_whole
-
-        chosen = [point for point in points if isinstance(point, Case)]
-        for case in in_baseline.values():
-            if case and case.quantity.name in adapter.functions:
-                chosen.append(case)
-        self.calls = self._calls(adapter, terms, list(dict.fromkeys(chosen)))
-        self.count = len(self.calls)
-        self.quantities = {case.quantity.name for case in chosen}
-
+        self.notes = adapter.notes
+        self.quantities: set[str] = set()
+        self.calls: list[Call] = []
         #: Rows that need no call: points that are no case, and whatever could not be asked.
-        self.settled = [verdicts.refused(x) for x in points if isinstance(x, Refusal)]
-        self.settled += self._unasked(selection)
-        asked = {call.name for call in self.calls}
-        self.settled += [missing(name) for name in in_baseline if name not in asked]
+        self.settled: list[Row] = []
 
-    def _of_baseline(self, gate: Gate, selection: Selection) -> Mapping[str, Case | None]:
-        """Map each id of the baseline that is within the selection to its case, if it has one."""
+    def call_at(self, case: Case, variant: str | None) -> Call:
+        """Make the call for one case and variant."""
+        claimed_digits = self.adapter.digits or DEFAULT_DIGITS
+        require = self._demand.require or claimed_digits
+        asked_digits = max(claimed_digits, math.ceil(require))
+        question = Question(self.adapter, self._dialect, case, variant)
+        terms = replace(self._demand, require=require)
+        return Call(question, terms, asked_digits, is_fit=variant in self._fits)
+
+    def ask(self, chosen: list[Case], gate: Gate, holds: Callable[[Case], bool]) -> None:
+        """List the calls for some cases, and for those of the baseline that the choice `holds`."""
         saved = {name: _saved_case(name) for name in gate.saved_ids}
-        if selection.is_whole:
-            return saved
-        within = {name: case for name, case in saved.items() if case and selection.holds(case)}
-        if len(within) < len(saved):
-            count = len(saved) - len(within)
+        due = {name: x for name, x in saved.items() if self.complete or (x and holds(x))}
+        if len(due) < len(saved):
+            count = len(saved) - len(due)
             self.notes.append(f"Not chosen: {count} of the baseline's {len(saved)} cases.")
-        return within
+        of_baseline = [x for x in due.values() if x and x.quantity.name in self.adapter.functions]
+        for case in dict.fromkeys(chosen + of_baseline):
+            self.quantities.add(case.quantity.name)
+            for variant in self.adapter.variants_of(case.quantity.name):
+                self.calls.append(self.call_at(case, variant))
+        asked = {call.name for call in self.calls}
+        self.settled += [missing(name) for name in due if name not in asked]
+        self.notes += self._on_terms()
 
-    def _calls(self, adapter: Adapter, terms: Terms, chosen: list[Case]) -> list[Call]:
-        """Make a call for each case and variant, and note on what terms they are judged."""
-        claimed_digits = adapter.digits or DEFAULT_DIGITS
-        fits = adapter.fits
-        if terms.require or terms.absolute:  # the user's demand overrides what a fit claims
-            fits = {}
+    def _on_terms(self) -> Iterator[str]:
+        """Yield the notes that say on what terms the calls are judged."""
+        adapter = self.adapter
         variants: set[str | None] = set()
-        for case in chosen:
-            variants.update(adapter.variants_of(case.quantity.name))
-        self.notes += [_on_fit(name, error) for name, error in fits.items() if name in variants]
+        for name in self.quantities:
+            variants.update(adapter.variants_of(name))
+        for name, error in self._fits.items():
+            if name in variants:
+                yield _on_fit(name, error)
         has_only_fits = bool(variants) and variants <= adapter.fits.keys()
-        if not (adapter.digits or terms.require or has_only_fits):
-            self.notes += [
-                f"{adapter.name} states no accuracy, so {claimed_digits} digits are required."
-            ]
-        asked_digits = max(claimed_digits, math.ceil(terms.require or 0))
-        dialect = terms.dialect.plus(*adapter.conventions)
-        terms = replace(terms, require=terms.require or claimed_digits)
-        if dialect.names:
-            self.notes.append(f"Conventions declared: {', '.join(dialect.names)}.")
-        calls = []
-        for case in chosen:
-            for variant in adapter.variants_of(case.quantity.name):
-                question = Question(adapter, dialect, case, variant)
-                calls.append(Call(question, terms, asked_digits, is_fit=variant in fits))
-        return calls
-
-    def _unasked(self, selection: Selection) -> Iterator[Row]:
-        """Yield an `ignored` row for each function of the adapter that the audit does not reach.
-
-        That is a chosen function that gets no case. Unless --quantity or --case is given, it is
-        also a function whose name is nearly that of a quantity.
-        """
-        adapter = selection.adapter
-        chooses_quantities = selection.names and not selection.named_cases
-        if selection.is_whole or chooses_quantities:
-            for quantity in selection.quantities:
-                name = quantity.name
-                if name in self.quantities:
-                    continue
-                why = "no chosen case is of this quantity"
-                if selection.is_by_function:
-                    why = _why_unasked(adapter, name)
-                yield verdicts.ignored(f"function {name}", why)
-        if selection.names or selection.named_cases:
-            return
-        for name, meant in adapter.misspelt.items():
-            why = f"no quantity has this name; call it {meant}, or _{name} if it is a helper"
-            yield verdicts.ignored(f"function {name}", why)
-
-    def tasks(self) -> Iterator[Call]:
-        """Yield a call for each case and variant."""
-        return iter(self.calls)
+        if not (adapter.digits or self._demand.require or has_only_fits):
+            yield f"{adapter.name} states no accuracy, so {DEFAULT_DIGITS} digits are required."
+        if self._dialect.names:
+            yield f"Conventions declared: {', '.join(self._dialect.names)}."
 
     def options_for(self, advice: Advice) -> list[str]:
         """Return the words to add to the command in order to follow some advice."""
@@ -242,3 +212,53 @@ class AdapterSource:
             claim = replace(call.question.claim(), value=numerals.from_text(row["value"]))
             claims.append(call.on_terms(claim))
         return claims
+
+
+class AdapterSource(CodeSource):
+    """The standard cases, or some chosen ones, put to an adapter with those of its baseline."""
+
+    def __init__(
+        self, spec: str, options: Options, gate: Gate, folders: tuple[str, ...] = ()
+    ) -> None:
+        """Load an adapter, with `folders` first on its path for imports, and list its calls."""
+        if options.seed:
+            raise InputError("--seed goes with --search")
+        super().__init__(spec, options, folders)
+        selection = Selection(self.adapter, options)
+        self.complete = selection.is_whole
+        try:
+            points = selection.cases()
+        except NoStandardCase:
+            # That is no error if the words choose some case of the baseline.
+            saved = filter(None, map(_saved_case, gate.saved_ids))
+            if not any(map(selection.holds, saved)):
+                raise
+            points = []
+        self.notes = selection.notes + self.notes
+        self.settled = [verdicts.refused(x) for x in points if isinstance(x, Refusal)]
+        self.ask([point for point in points if isinstance(point, Case)], gate, selection.holds)
+        self.settled += self._unasked(selection)
+        self.count = len(self.calls)
+
+    def _unasked(self, selection: Selection) -> Iterator[Row]:
+        """Yield an `ignored` row for each function of the adapter that the audit does not reach.
+
+        That is a chosen function that gets no case. Unless --quantity or --case is given, it is
+        also a function whose name is nearly that of a quantity.
+        """
+        chooses_quantities = selection.names and not selection.named_cases
+        if selection.is_whole or chooses_quantities:
+            for quantity in selection.quantities:
+                name = quantity.name
+                if name in self.quantities:
+                    continue
+                why = "no chosen case is of this quantity"
+                if selection.is_by_function:
+                    why = _why_unasked(self.adapter, name)
+                yield verdicts.ignored(f"function {name}", why)
+        if not (selection.names or selection.named_cases):
+            yield from misspelt_rows(self.adapter)
+
+    def tasks(self) -> Iterator[Call]:
+        """Yield a call for each case and variant."""
+        return iter(self.calls)

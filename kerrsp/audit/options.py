@@ -70,6 +70,8 @@ class Options(Worded):
     covers: Sequence[str] = ()
     case: Sequence[str] = ()
     timeout: str | None = None
+    search: str | None = None
+    seed: str | None = None
     # For a table.
     columns: Sequence[str] = ()
     dataset: str | None = None

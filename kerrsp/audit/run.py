@@ -32,6 +32,7 @@ from .judge.advice import Advice, advise, spread
 from .judge.factors import Normalisations
 from .judge.gate import Gate
 from .options import Options
+from .search.run import SearchSource
 from .table_audit import Portion, TableSource
 from .tables import opening, patterns
 
@@ -39,6 +40,8 @@ from .tables import opening, patterns
 EXAMINED = 12
 #: A diagnosis can change which failures are printed, so the choice is made up to this many times.
 TURNS = 4
+
+Source = AdapterSource | SearchSource | TableSource
 
 
 def is_adapter(target: str) -> bool:
@@ -72,9 +75,7 @@ def _place(row: Row) -> tuple[object, ...]:
 class Audit:
     """The steps of one audit. What it prints before the end is kept in `told`."""
 
-    def __init__(
-        self, source: AdapterSource | TableSource, gate: Gate, options: Options, command: str
-    ) -> None:
+    def __init__(self, source: Source, gate: Gate, options: Options, command: str) -> None:
         """Check the files that the audit will write. `command` is one that repeats it."""
         self.source = source
         self.gate = gate
@@ -204,7 +205,8 @@ class Audit:
                 return []
             if row["ok"] is not None and row["digits"] is not None:
                 least = min(least, row["digits"])
-        if not 0 < least < math.inf:
+        # A search that climbs for longer would find a worse case.
+        if not 0 < least < math.inf or isinstance(self.source, SearchSource):
             return []
         return [f"Every failure is short of digits. All values meet --require {least:g}."]
 
@@ -300,6 +302,12 @@ class Audit:
         `restart` discards those of an earlier run.
         """
         source = self.source
+        if isinstance(source, SearchSource):
+            rows = source.search(pool)
+            with clock("diagnosing"):
+                report = self.conclude(lambda: rows)
+            yield report
+            return
         journal_path = None
         if self.options.out and source.identity:
             journal_path = self.options.out / "run.jsonl"
@@ -332,6 +340,8 @@ def _table_source(target: str, options: Options, data: object, stack: ExitStack)
         raise InputError(
             "--quantity, --covers and --case are for adapters; a table takes quantity=NAME"
         )
+    if options.flags(["search", "seed"]):
+        raise InputError("--search and --seed are for a code, which can be asked new cases")
     terms = options.terms(target)
     given = assignments(options.parameters)
     if data is not None:
@@ -361,13 +371,15 @@ def opened(
     if is_dry:
         options = replace(options, out=None, save_baseline=None)
     with ExitStack() as stack:
-        source: AdapterSource | TableSource
+        source: Source
         if data is not None or not is_adapter(target):
             source = _table_source(target, options, data, stack)
         elif is_dry:
             raise InputError("--dry-run is one of the options that are for tables")
         elif options.flags(["columns", "line", "dataset", "title", "where"]):
             raise InputError("--columns, --dataset, --title, --line and --where are for tables")
+        elif options.search:
+            source = SearchSource(target, options, gate)
         else:
             source = AdapterSource(target, options, gate)
         yield Audit(source, gate, options, command)

@@ -18,19 +18,23 @@ from ..errors import InputError
 from ..report import page
 from ..report.model import printable
 from ..report.rows import Row, Subject, left_open
-from ..report.text import outcome
+from ..report.text import as_text, outcome
+from ..runs.runner import Pool
 from .code_audit import AdapterSource, Call
 from .codes.locating import PROGRAM, located
 from .codes.process import shut_down
 from .options import Options
 from .run import Audit
+from .search.run import SearchSource
 
 #: The settings that are paths, and that are given once for each adapter.
 _PATHS_OF_EACH = ("baseline", "save_baseline", "out")
 #: All the settings that are paths.
 _PATHS = (*_PATHS_OF_EACH, "known")
 #: The plugin's other options that the repeating command needs, besides those of `Options.flags()`.
-_OF_THE_RUN = ("quantity", "case", "slack", "allow", *_PATHS)
+_OF_THE_RUN = ("quantity", "case", "slack", "allow", "search", "seed", *_PATHS)
+#: The name of a search's test.
+SEARCH = "search"
 
 
 def _item_name(subject: Subject) -> str:
@@ -57,6 +61,12 @@ class _Run:
     cases: dict[str, Callable[[], Row]]
     chosen: list[Subject]
     rows: dict[str, Row] = field(default_factory=dict)
+    #: The last lines of its search, once that has run.
+    searched: list[str] = field(default_factory=list)
+
+    @property
+    def is_search(self) -> bool:
+        return isinstance(self.audit.source, SearchSource)
 
 
 class _Case(pytest.Item):
@@ -96,12 +106,37 @@ class _Case(pytest.Item):
         return self.path, 0, self._row_id
 
 
+class _Search(pytest.Item):
+    """The one test item of a search, whose cases are not known until it runs."""
+
+    def __init__(self, *, audit: Audit, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self._audit = audit
+        #: What the end of the session says of the search.
+        self.lines: list[str] = []
+
+    def runtest(self) -> None:
+        """Run the search on all cores, and fail with its report unless it passes."""
+        with self._audit.run(Pool(), restart=False) as report:
+            if out := self._audit.options.out:
+                page.write_all(report, out)
+            self.lines = [report.title, *report.notes, report.headline]
+            if not report.passed:
+                pytest.fail(as_text(report), pytrace=False)
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        """Give pytest the item's file, line and title."""
+        return self.path, 0, self._audit.source.title
+
+
 class _Collector(pytest.Collector):
     """The node that holds the items of one adapter's audit."""
 
     run: _Run
 
-    def collect(self) -> Iterator[_Case]:
+    def collect(self) -> Iterator[pytest.Item]:
+        if self.run.is_search:
+            yield _Search.from_parent(self, name=SEARCH, audit=self.run.audit)
         for subject in self.run.chosen:
             yield _Case.from_parent(
                 self, name=_item_name(subject), label=self.name, run=self.run, row_id=subject.id
@@ -224,10 +259,16 @@ class Plugin:
         """Prepare an adapter's audit, with the cases that the selectors pick."""
         gate = options.gate()
         folders = tuple(map(str, self.config.getini("pythonpath")))
-        source = AdapterSource(spec, options, gate, folders)
         words = ["kerrsp", "audit", spec, *options.parameters]
         words += options.flags() + options.flags(_OF_THE_RUN)
-        audit = Audit(source, gate, options, shlex.join(words))
+        command = shlex.join(words)
+        if options.search:
+            if unmatched := selectors - {None, SEARCH}:
+                raise InputError(f"a search has no test {min(map(str, unmatched))}")
+            search = SearchSource(spec, options, gate, folders)
+            return _Run(Audit(search, gate, options, command), cases={}, chosen=[])
+        source = AdapterSource(spec, options, gate, folders)
+        audit = Audit(source, gate, options, command)
 
         cases: dict[str, Callable[[], Row]] = {}
         subjects = []
@@ -267,6 +308,8 @@ class Plugin:
         report = yield
         if isinstance(item, _Case) and item.row and report.when == "call":
             report.kerrsp = item.label, item.row  # xdist carries this from its workers
+        if isinstance(item, _Search) and item.parent and report.when == "call":
+            report.kerrsp_search = item.parent.name, item.lines
         return report
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
@@ -274,10 +317,16 @@ class Plugin:
         if hasattr(report, "kerrsp"):
             label, row = report.kerrsp
             self.runs[label].rows[row["id"]] = row
+        if hasattr(report, "kerrsp_search"):
+            label, lines = report.kerrsp_search
+            self.runs[label].searched = lines
 
     def _conclude(self, label: str, run: _Run) -> bool:
         """Report on the cases that ran, and tell whether the audit lets pytest pass."""
         options = run.audit.options
+        if run.searched:  # its test has passed or failed
+            self.lines += run.searched
+            return True
         if not run.rows:
             self.lines.append(f"kerrsp: no case of {label} was run")
             reruns_only_failures = bool(self.config.getoption("lf", False))  # --last-failed

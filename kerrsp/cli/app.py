@@ -24,6 +24,7 @@ _COMMANDS: dict[str, Callable[..., int | None]] = {
     "ringdown": ringdown.ringdown,
     "list": reference.list_quantities,
     "audit": auditing.audit,
+    "init": auditing.init,
     "cases": auditing.cases,
     "converge": studies.converge,
     "report": studies.report,

@@ -1,4 +1,4 @@
-"""Commands about other codes: audit and cases."""
+"""Commands about other codes: audit, init and cases."""
 
 import sys
 from pathlib import Path
@@ -62,13 +62,25 @@ def audit(
         bool, typer.Option("--dry-run", help="Only say how a table is read.")
     ] = False,
     prove: Annotated[
-        bool, typer.Option("--prove", help="Prove and diagnose every failure of a long table.")
+        bool,
+        typer.Option(
+            "--prove", help="Prove and diagnose every failure of a long table or a search."
+        ),
     ] = False,
     quantity: Quantities = None,
     covers: Covers = None,
     case: Annotated[
         list[str] | None,
         typer.Option(metavar="TEXT", help="Only this case: 'tricomi_u a=1 b=2 z=3'"),
+    ] = None,
+    search: Annotated[
+        str | None,
+        typer.Option(
+            metavar="N", help="Draw N cases from the code's domain; a=0..0.99 is then an interval."
+        ),
+    ] = None,
+    seed: Annotated[
+        str | None, typer.Option(metavar="S", help="The seed of a search; 0 by default.")
     ] = None,
     baseline: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Fail only on lost digits or new failures.")
@@ -115,6 +127,8 @@ def audit(
         covers=covers or (),
         case=case or (),
         timeout=timeout,
+        search=search,
+        seed=seed,
         columns=columns or (),
         dataset=dataset,
         line=line or (),
@@ -134,6 +148,20 @@ def audit(
         steps.is_talkative = True
         with steps.run(runner.Pool(workers, scheduler), restart) as report:
             return common.publish(report, out, steps.told)
+
+
+def init(
+    quantities: Annotated[
+        list[str], typer.Argument(metavar="QUANTITY...", help="What your code computes.")
+    ],
+) -> None:
+    """Write an adapter's skeleton, the settings for pytest, and a workflow. Overwrite nothing."""
+    from ..audit import skeleton
+
+    for line in skeleton.write(quantities):
+        print(line)
+    print(f"Next, call your code from {skeleton.ADAPTER}, and run pytest.")
+    print("The workflow needs kerrsp in tools/kerrsp, as a submodule or a copy.")
 
 
 def cases(

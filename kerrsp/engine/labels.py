@@ -12,8 +12,12 @@ MAX_SPIN = "0.99999999"
 PAIR = 8
 
 SPIN_WEIGHT = Parameter("s", "spin weight", "half-integer", "-2", "2")
-DEGREE = Parameter("l", "angular index, at least |s| and |m|", "half-integer", "0", "50")
-AZIMUTHAL = Parameter("m", "azimuthal index, with m < 0 retrograde", "half-integer", "-50", "50")
+DEGREE = Parameter(
+    "l", "angular index, at least |s| and |m|", "half-integer", "0", "50", ordinary="0..12"
+)
+AZIMUTHAL = Parameter(
+    "m", "azimuthal index, with m < 0 retrograde", "half-integer", "-50", "50", ordinary="-l..l"
+)
 OVERTONE = Parameter(
     "n",
     "overtone, counted from 0",
@@ -21,11 +25,14 @@ OVERTONE = Parameter(
     "0",
     "100",
     stand_in=StandIn(("near",), "for the mode beside a guess"),
+    ordinary="0..7",
 )
 BRANCH = Parameter(
     "branch", "which curve of the n = 8 pair of |s| = l = 2", "integer", "0", "1", is_optional=True
 )
-SPIN = Parameter("a", "spin, with M = 1", "real", f"-{MAX_SPIN}", MAX_SPIN)
+SPIN = Parameter(
+    "a", "spin, with M = 1", "real", f"-{MAX_SPIN}", MAX_SPIN, ordinary="-0.9999..0.9999"
+)
 #: The parameters of a quasinormal curve, and of a point on it.
 CURVE = (SPIN_WEIGHT, DEGREE, AZIMUTHAL, OVERTONE, BRANCH)
 MODE = (*CURVE, SPIN)

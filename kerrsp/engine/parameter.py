@@ -65,6 +65,13 @@ class Parameter:
     choices: Sequence[str] = ()
     #: Whether a case may do without it altogether.
     is_optional: bool = False
+    #: The range from which a search draws it, unless it is told another. By default, its limits.
+    ordinary: str = ""
+    #: hard_places(earlier parameters) lists further values that a search favours.
+    hard_places: Callable[[Values], Sequence[Exact]] = lambda earlier: ()
+    #: Whether 0 is a singular limit, at which codes have other normalisations, as for ω. A search
+    #: then draws 0 only if it is listed, and counts distances relative to the value.
+    is_scale: bool = False
 
     @property
     def limits(self) -> str:

@@ -262,13 +262,13 @@ class Quantity(Generic[R]):
             names.add(name)
         for name in sorted(names):
             self.parameter(name)  # this look-up raises for an unknown name
-        needed = self._needed(names)
+        needed = self.needed(names)
         self._check_one_way(given, names, needed)
         self._check_none_missing(names, needed)
         if "branch" in names and "n" not in names:  # "branch" picks a curve of the n = 8 pair
             raise InputError("branch goes with n")
 
-    def _needed(self, names: Collection[str]) -> list[str]:
+    def needed(self, names: Collection[str]) -> list[str]:
         """List the required parameters, with a selected stand-in in place of what it replaces."""
         needed = list(self.required)
         for replaced, stand_in in self.stand_ins.items():

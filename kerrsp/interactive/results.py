@@ -1,14 +1,11 @@
 """The report that `check` and `study` return."""
 
-import io
 import os
-from contextlib import redirect_stdout, suppress
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
-
-from rich.text import Text
 
 from ..errors import require
 from ..naming import exported
@@ -69,11 +66,9 @@ class Results:
         return pandas.DataFrame(rows)
 
     def __repr__(self) -> str:
-        with redirect_stdout(io.StringIO()) as printed:
-            already_printed = points.show(self._report) if self._report.kind == "converge" else []
-            text.show(self._report, already_printed)
-        # In a notebook, rich adds terminal colour codes even to captured output, so strip them.
-        return Text.from_ansi(printed.getvalue()).plain.rstrip()
+        if self._report.kind == "converge":
+            return text.as_text(self._report, first=points.show)
+        return text.as_text(self._report)
 
     def _repr_html_(self) -> str:
         return page.html([self._report], is_whole=False)

@@ -104,6 +104,19 @@ def is_grid(text: str) -> bool:
     return bool(".." in text or _COMMA.search(text))
 
 
+def parts(text: str) -> list[str]:
+    """Split a list at its commas."""
+    return [part.strip() for part in _COMMA.split(text)]
+
+
+def interval(text: str) -> tuple[str, str] | None:
+    """Give the two ends of `first..last`, or None if the text has a step or is no range."""
+    match = _RANGE.fullmatch(text)
+    if not match or match["step"]:
+        return None
+    return match["first"], match["last"]
+
+
 def as_steps(name: str, raw: object) -> Steps | None:
     """Read `raw` as a single range with a step, or return None if it is anything else."""
     if not isinstance(raw, str) or _COMMA.search(raw):
@@ -122,7 +135,7 @@ def expand(name: str, raw: object) -> list[object]:
         for item in raw:
             values += expand(name, item)
     elif isinstance(raw, str):
-        for part in map(str.strip, _COMMA.split(raw)):
+        for part in parts(raw):
             if match := _RANGE.fullmatch(part):
                 values += _range(name, match)
             else:

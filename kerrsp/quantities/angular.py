@@ -341,6 +341,8 @@ SPHEROIDICITY = Parameter(
     high="100",
     substitutes=[Substitute(("a", "omega"), Exact.__mul__), Substitute(("gamma",))],
     stand_in=StandIn(("a", "n"), "to name a mode"),
+    # Beyond |c| = 3, complex eigenvalues have branch points, and codes label them differently.
+    ordinary="-15..15,-2-2i..2+2i",
 )
 COSINE = Parameter(
     "u",
@@ -352,9 +354,9 @@ COSINE = Parameter(
     stand_in=StandIn(("theta",), "for the angle itself"),
 )
 #: The limits of θ let in a 0 or π that a table has rounded.
-ANGLE = Parameter("theta", "the polar angle θ", "real", "-1e-6", "3.1416")
+ANGLE = Parameter("theta", "the polar angle θ", "real", "-1e-6", "3.1416", ordinary="0..3.14159")
 SPHERICAL_INDEX = Parameter(
-    "j", "spherical index, at least |s| and |m|", "half-integer", "0", "100"
+    "j", "spherical index, at least |s| and |m|", "half-integer", "0", "100", ordinary="0..14"
 )
 SPHEROID = (*MODE, SPHEROIDICITY)
 

@@ -78,7 +78,7 @@ def _regime(x: OrbitModeInputs) -> str:
 CIRCLE_RADIUS = replace(orbits.CIRCLE_RADIUS, substitutes=[Substitute(("p",))])
 OF_ANY_ORBIT = (
     orbits.SEMI_LATUS,
-    replace(orbits.ECCENTRICITY, meaning="eccentricity", high="0.95"),
+    replace(orbits.ECCENTRICITY, meaning="eccentricity", high="0.95", ordinary="0..0.7"),
     orbits.INCLINATION,
 )
 FIELD = Parameter(
@@ -88,13 +88,14 @@ FIELD = Parameter(
     "-2",
     "2",
     is_optional=True,
+    ordinary="-2,0",
 )
 _PARAMETERS = (
     FIELD,
-    Parameter("l", "angular index, at least |s| and |m|", "integer", "0", "50"),
-    Parameter("m", "azimuthal index", "integer", "-50", "50"),
-    Parameter("k", "polar harmonic", "integer", "-200", "200"),
-    Parameter("n", "radial harmonic", "integer", "-200", "200"),
+    Parameter("l", "angular index, at least |s| and |m|", "integer", "0", "50", ordinary="0..12"),
+    Parameter("m", "azimuthal index", "integer", "-50", "50", ordinary="-l..l"),
+    Parameter("k", "polar harmonic", "integer", "-200", "200", ordinary="-4..4"),
+    Parameter("n", "radial harmonic", "integer", "-200", "200", ordinary="-5..10"),
     orbits.ORBIT_SPIN,
     replace(CIRCLE_RADIUS, stand_in=StandIn(("k", "n", "p", "e", "x"), "for any bound orbit")),
     *OF_ANY_ORBIT,

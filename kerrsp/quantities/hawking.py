@@ -135,7 +135,11 @@ def _check_positive(x: EmissionInputs) -> None:
 
 @declare(
     Quantity(
-        (SPIN_WEIGHT, SPIN, replace(FREQUENCY, meaning="frequency Mω, real and above 0")),
+        (
+            SPIN_WEIGHT,
+            SPIN,
+            replace(FREQUENCY, meaning="frequency Mω, real and above 0", ordinary="0.001..1.5"),
+        ),
         EmissionInputs,
         {
             "heun": _summed(Route(_emitted, loss=loss, takes_steps=True)),

@@ -150,7 +150,9 @@ def _routes(reference: Callable[..., Balls], dense: Callable[..., Balls]) -> dic
     return {"tridiagonal": Route(reference, loss=loss), "dense": witness(dense, loss)}
 
 
-MEMBER = Parameter("k", "index of the polynomial, by Im λ and at most p", "integer", "0", "200")
+MEMBER = Parameter(
+    "k", "index of the polynomial, by Im λ and at most p", "integer", "0", "200", ordinary="0..12"
+)
 of_order = partial(
     Quantity,
     parameters=(*OPERATOR, ORDER),

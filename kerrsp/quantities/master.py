@@ -118,7 +118,7 @@ def _quantity(
         return [states[r][order] for r in radii]
 
     return Quantity(
-        [*labels, replace(FREQUENCY, stand_in=None), replace(RADIUS, low="2")],
+        [*labels, replace(FREQUENCY, stand_in=None), replace(RADIUS, low="2", ordinary="2..1000")],
         MasterEquationInputs,
         {"heun": Route(reference, takes_steps=True), "series": witness(by_witness)},
         check=_check,
@@ -131,7 +131,9 @@ _REGGE_WHEELER_LABELS = (
     replace(SPIN_WEIGHT, kind="integer", meaning="the field's spin"),
     replace(DEGREE, kind="integer", meaning="angular index, at least |s|"),
 )
-_ZERILLI_LABELS = (replace(DEGREE, kind="integer", low="2", meaning="angular index"),)
+_ZERILLI_LABELS = (
+    replace(DEGREE, kind="integer", low="2", meaning="angular index", ordinary="2..12"),
+)
 
 
 @declare(_quantity(_REGGE_WHEELER_LABELS, is_ingoing=True, order=0))

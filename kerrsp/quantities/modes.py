@@ -255,6 +255,7 @@ GUESS = Parameter(
     "a guess for ω, whose real part may be negative. The mode within 0.1 of it is taken",
     "complex",
     high="20",
+    ordinary="-1-1i..1",
 )
 _of_mode = partial(
     Quantity, parameters=(*MODE, GUESS), record=ModeInputs, regime=regime, is_dearest_last=True

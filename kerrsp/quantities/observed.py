@@ -100,7 +100,12 @@ def _in_spin(of_omega: Sweep[ModeInputs], convert: Conversion) -> Sweep[Observed
 
 
 _MASS = Parameter(
-    "solar_masses", "the black hole's mass in solar masses, times 1 + z", "real", "1e-40", "1e20"
+    "solar_masses",
+    "the black hole's mass in solar masses, times 1 + z",
+    "real",
+    "1e-40",
+    "1e20",
+    ordinary="1..1e10",
 )
 
 

@@ -143,12 +143,16 @@ def _loss(x: OrbitInputs) -> int:
 
 
 ORBIT_SPIN = replace(SPIN, meaning="spin, with M = 1; the orbit is retrograde if a x < 0")
-SEMI_LATUS = Parameter("p", "semi-latus rectum, outside the separatrix", "real", "1", "1e12")
-ECCENTRICITY = Parameter("e", "eccentricity, below 1", "real", "0", "1")
+SEMI_LATUS = Parameter(
+    "p", "semi-latus rectum, outside the separatrix", "real", "1", "1e12", ordinary="1..100"
+)
+ECCENTRICITY = Parameter("e", "eccentricity, below 1", "real", "0", "1", ordinary="0..0.9")
 INCLINATION = Parameter("x", "cos ι, where cos²θ ≤ 1 - x²", "real", "-1", "1")
 
 CIRCLE_RADIUS = replace(
-    RADIUS, meaning="the radius of a circular equatorial orbit, outside the light ring"
+    RADIUS,
+    meaning="the radius of a circular equatorial orbit, outside the light ring",
+    ordinary="6..100",
 )
 
 #: Beside a circle's r, e and x may be left out.

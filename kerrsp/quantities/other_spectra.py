@@ -188,11 +188,21 @@ def _transmission_route(is_witness: bool) -> Route[TransmissionInputs]:
     return Route(kernel=at_pinned_precision, driver=to_digits)
 
 
-_DEGREE = replace(DEGREE, kind="integer", high="10", meaning="angular index, at least |m|")
+_DEGREE = replace(
+    DEGREE, kind="integer", high="10", meaning="angular index, at least |m|", ordinary="0..4"
+)
 _AZIMUTHAL = replace(AZIMUTHAL, kind="integer", low="-10", high="10")
-_OVERTONE = Parameter("n", "overtone, counted from 0", "integer", "0", "20")
+_SPIN = replace(SPIN, ordinary="-0.99..0.99")
+_OVERTONE = Parameter("n", "overtone, counted from 0", "integer", "0", "20", ordinary="0..3")
 _MASS = Parameter(
-    "mu", "the field's mass Mμ", "real", "0", "2", substitutes=[Substitute(("alpha",))]
+    "mu",
+    "the field's mass Mμ",
+    "real",
+    "0",
+    "2",
+    substitutes=[Substitute(("alpha",))],
+    ordinary="0.01..0.5",
+    is_scale=True,
 )
 _GUESS = Parameter(
     "near",
@@ -201,6 +211,7 @@ _GUESS = Parameter(
     high="1000000",
     default=Default(lambda earlier: None, "the curve from a = 0 is followed"),
     is_optional=True,
+    ordinary="-5-5i..5",
 )
 #: A bound state is about 1/μ² wide, and the solver needs more steps to reach a greater distance.
 LEAST_BOUND_MASS = "1e-30"
@@ -244,7 +255,7 @@ def _regime(x: MassiveInputs) -> str:
 
 
 _of_massive = partial(Quantity, record=MassiveInputs, regime=_regime)
-_LABELS = (_DEGREE, _AZIMUTHAL, _OVERTONE, SPIN)
+_LABELS = (_DEGREE, _AZIMUTHAL, _OVERTONE, _SPIN)
 _BOUND = (*_LABELS, replace(_MASS, low=LEAST_BOUND_MASS))
 
 
@@ -315,7 +326,7 @@ def growth_rate(
 
 @declare(
     Quantity(
-        (replace(_DEGREE, low="2"), _AZIMUTHAL, SPIN, _GUESS),
+        (replace(_DEGREE, low="2", ordinary="2..4"), _AZIMUTHAL, _SPIN, _GUESS),
         TransmissionInputs,
         {
             "starobinsky": replace(

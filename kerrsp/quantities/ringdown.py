@@ -323,7 +323,12 @@ def check_data(x: InitialData) -> None:
 
 
 DATA_DEGREE = Parameter(
-    "j", "spherical index of the data, at least |s| and |m|", "half-integer", "0", "50"
+    "j",
+    "spherical index of the data, at least |s| and |m|",
+    "half-integer",
+    "0",
+    "50",
+    ordinary="0..6",
 )
 _PROFILES = (
     Parameter("f", "the field at τ = 0, in ξ, or in 1/r for the minimal gauge", "polynomial"),
@@ -342,12 +347,12 @@ _PROFILES = (
     ),
 )
 DATA = (DATA_DEGREE, *_PROFILES)
-TIME = Parameter("time", "the time τ at null infinity", "real", "0", "1000")
+TIME = Parameter("time", "the time τ at null infinity", "real", "0", "1000", ordinary="0..100")
 #: Nearer to 1, the throat of the hole needs more polynomials than an evolution has.
-EVOLVED_SPIN = replace(SPIN, low="-0.999", high="0.999")
+EVOLVED_SPIN = replace(SPIN, low="-0.999", high="0.999", ordinary="-0.99..0.99")
 #: A higher harmonic rings so fast that its evolution would take minutes.
 EVOLVED_DEGREE = replace(DATA_DEGREE, high="20")
-OBSERVED = replace(DEGREE, default=Default(lambda values: values["j"], "j"))
+OBSERVED = replace(DEGREE, default=Default(lambda values: values["j"], "j"), ordinary="0..6")
 
 
 @declare(

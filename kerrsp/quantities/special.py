@@ -117,10 +117,19 @@ def _heunc_regime(x: HeunCInputs) -> str:
 
 def with_argument(**meanings: str) -> list[Parameter]:
     """Define a complex parameter for each name=meaning, followed by the argument z."""
+    ordinary = "-10..10,-5-5i..5+5i"
     parameters = [
-        Parameter(name, meaning, "complex", high="10000") for name, meaning in meanings.items()
+        Parameter(name, meaning, "complex", high="10000", ordinary=ordinary)
+        for name, meaning in meanings.items()
     ]
-    z = Parameter("z", "the argument", "complex", high="1000000", substitutes=[Substitute(("x",))])
+    z = Parameter(
+        "z",
+        "the argument",
+        "complex",
+        high="1000000",
+        substitutes=[Substitute(("x",))],
+        ordinary="-20..20,-5-5i..5+5i",
+    )
     return [*parameters, z]
 
 

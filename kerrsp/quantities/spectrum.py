@@ -206,6 +206,7 @@ NEAREST = Parameter(
     "complex",
     high="1000000",
     default=Default(lambda values: None, "the A of the mode that l and n name", given=("n",)),
+    ordinary="-10-10i..40+10i",
 )
 _quantity: partial[Quantity] = partial(Quantity, regime=regimes.of_operator)
 
@@ -248,7 +249,7 @@ def radial_eigenvalue(
 
 @declare(
     _quantity(
-        (*OPERATOR, Parameter("k", "how many eigenvalues", "integer", "1", "50")),
+        (*OPERATOR, Parameter("k", "how many eigenvalues", "integer", "1", "50", ordinary="1..4")),
         SpectrumInputs,
         {
             "canonical": Route(_proved_spectrum, driver=_spectrum),

@@ -40,12 +40,17 @@ def _check(x: TotalInputs) -> None:
     orbits.check(x)
 
 
-_PARAMETERS = (
-    fluxes.FIELD,
-    orbits.ORBIT_SPIN,
-    replace(fluxes.CIRCLE_RADIUS, stand_in=StandIn(("p", "e", "x"), "for any bound orbit")),
-    *fluxes.OF_ANY_ORBIT,
-)
+#: A sum needs ever more modes as the orbit grows faster or more eccentric, so a search stays here.
+_ORDINARY = {"a": "-0.99..0.99", "r": "10..100", "p": "12..100", "e": "0..0.3"}
+_PARAMETERS = [
+    replace(parameter, ordinary=_ORDINARY.get(parameter.name, parameter.ordinary))
+    for parameter in (
+        fluxes.FIELD,
+        orbits.ORBIT_SPIN,
+        replace(fluxes.CIRCLE_RADIUS, stand_in=StandIn(("p", "e", "x"), "for any bound orbit")),
+        *fluxes.OF_ANY_ORBIT,
+    )
+]
 
 
 def _region_in_spin(values: Values) -> Hashable:

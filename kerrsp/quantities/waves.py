@@ -241,7 +241,9 @@ def up_reflection(
     """
 
 
-_REAL_FREQUENCY = replace(FREQUENCY, meaning="frequency Mω, not 0 and with no imaginary part")
+_REAL_FREQUENCY = replace(
+    FREQUENCY, meaning="frequency Mω, not 0 and with no imaginary part", ordinary="-3..3"
+)
 
 
 @declare(

@@ -130,6 +130,8 @@ class Summary:
     worst: list[Row] = field(default_factory=list)
     #: How many cases failed, by verdict.
     failures: Counter[str] = field(default_factory=Counter)
+    #: The failures that stand for the groups of a search: the simplest and the worst of each.
+    of_groups: list[Row] = field(default_factory=list)
 
     def add(self, case: Row) -> None:
         """Count one row: in all, in its group, and in its regime of that group."""
@@ -141,6 +143,8 @@ class Summary:
         self.unjudged_count += is_unjudged(case)
         if case["ok"] is False:
             self.failures[verdict] += 1
+            if "shared" in case:
+                self.of_groups.append(case)
         elif case["ok"] is None:
             # Keep the first row of this verdict as its example, but prefer one that is left open.
             example = self.unjudged.setdefault(verdict, case)

@@ -13,7 +13,7 @@ from typing import Any
 
 from ..errors import require
 from ..runs import files, outputs
-from . import convergence, junit, plots, profiles, reading, text
+from . import convergence, junit, maps, plots, profiles, reading, text
 from .model import Cell, Report, Summary, printable
 from .rows import left_open
 
@@ -70,6 +70,16 @@ def _profiles(reports: Sequence[Report], folder: Path | None) -> list[dict[str, 
         description = f"right digits of {profile.quantity} against {profile.label}"
         name = f"{profile.quantity}-against-{profile.parameter}"
         pictures.append(_picture(plots.of_profile(profile), description, name, folder))
+    return pictures
+
+
+def _searches(reports: Sequence[Report], folder: Path | None) -> list[dict[str, str]]:
+    """Draw the map of each function that was searched."""
+    pictures = []
+    for name, figure in maps.figures(reports):
+        pictures.append(
+            _picture(figure, f"map of the right digits of {name}", f"{name}-map", folder)
+        )
     return pictures
 
 
@@ -162,15 +172,18 @@ def html(reports: Sequence[Report], folder: Path | None = None, is_whole: bool =
     if find_spec("matplotlib"):
         profile_pictures = _profiles(reports, folder)
         study_pictures = _studies(reports, folder)
+        search_pictures = _searches(reports, folder)
         plots_note = ""
     else:
-        profile_pictures, study_pictures, plots_note = [], [], NO_PLOTS
+        profile_pictures, study_pictures, search_pictures = [], [], []
+        plots_note = NO_PLOTS
     rendered = page.render(
         sections=[_section(report) for report in reports],
         passed=passed,
         is_whole=is_whole,
         word=overall_result,
         profiles=profile_pictures,
+        searches=search_pictures,
         curves=study_pictures,
         drawn=convergence.DRAWN if has_undrawn else None,
         plots_note=plots_note,

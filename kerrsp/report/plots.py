@@ -33,7 +33,7 @@ DENSE = 60
 MOST_SPIN_TICKS = 6
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 MARKERS, _DASHES = "os^Dv", ("-", "-.")
-_FAILED, _GREY, _PALE = "#c00000", "#7d868f", "#dfe3e8"
+FAILED, _GREY, _PALE = "#c00000", "#7d868f", "#dfe3e8"
 
 
 def blank(size: tuple[float, float]) -> tuple[Figure, Any]:
@@ -90,20 +90,20 @@ def _spin_ticks(spins: list[float], margin: float) -> dict[float, str]:
     return {a: f"{a:.8g}" if a in nines else f"{a:.{figures}g}" for a in ticks}
 
 
-def _spin_scale(axes: Any, spins: list[float]) -> None:
-    """Scale the horizontal axis as artanh a, which opens up the spins near ±1."""
+def spin_scale(axes: Any, spins: list[float], which: str = "x") -> None:
+    """Scale the axis "x" or "y" as artanh a, which opens up the spins near ±1."""
     import numpy
 
     def artanh(a: Any) -> Any:
         """Compute artanh a, kept finite at and beyond ±1."""
         return numpy.arctanh(numpy.clip(a, -1 + 1e-15, 1 - 1e-15))
 
-    axes.set_xscale("function", functions=(artanh, numpy.tanh))
+    getattr(axes, f"set_{which}scale")("function", functions=(artanh, numpy.tanh))
     low, high = artanh([min(spins), max(spins)])
     margin = 0.04 * (high - low) or 0.1  # 0.1 if there is only one spin
-    axes.set_xlim(numpy.tanh(low - margin), numpy.tanh(high + margin))
+    axes.set(**{f"{which}lim": numpy.tanh([low - margin, high + margin])})
     ticks = _spin_ticks(spins, margin)
-    axes.set_xticks(list(ticks), list(ticks.values()))
+    getattr(axes, f"{which}axis").set_ticks(list(ticks), list(ticks.values()))
 
 
 def _named(profile: Profile) -> list[str]:
@@ -166,16 +166,16 @@ def _draw_verdicts(profile: Profile, axes: Any) -> None:
         low, high = zip(*(profile.required[x] for x in xs), strict=True)
         requirement_varies = len({*low, *high}) > 1
         if profile.scattered and requirement_varies:  # the cases form no curve, so draw no band
-            axes.plot(xs + xs, low + high, "_", c=_FAILED, label="required")
+            axes.plot(xs + xs, low + high, "_", c=FAILED, label="required")
         else:
-            axes.fill_between(xs, low, high, color=_FAILED, alpha=0.12, lw=0)
-            axes.plot(xs, high, "--", c=_FAILED, lw=1.1, label="required")
+            axes.fill_between(xs, low, high, color=FAILED, alpha=0.12, lw=0)
+            axes.plot(xs, high, "--", c=FAILED, lw=1.1, label="required")
     failed = {point for points in profile.failures.values() for point in points.items()}
     if failed:
         xs_failed, digits = zip(*sorted(failed), strict=True)
         size = 7 if len(failed) <= DENSE else 3
         axes.plot(
-            xs_failed, digits, "x", c=_FAILED, label="failed", ms=size, zorder=5, clip_on=False
+            xs_failed, digits, "x", c=FAILED, label="failed", ms=size, zorder=5, clip_on=False
         )
 
 
@@ -185,7 +185,7 @@ def draw(profile: Profile, axes: Any) -> None:
     _draw_verdicts(profile, axes)
     positions = [x for points in profile.series.values() for x in points]
     if profile.is_spin:
-        _spin_scale(axes, positions)
+        spin_scale(axes, positions)
     elif min(positions) > 0 and max(positions) > LOG_SPAN * min(positions):
         logarithmic(axes, positions)
     else:

@@ -119,14 +119,14 @@ class Profile:
             self.required[x] = min(low, required), max(high, required)
 
 
-def _number(text: str) -> complex | None:
+def number(text: str) -> complex | None:
     """Read a parameter's value, if it is a number that a double holds."""
     try:
         if "/" in text:
             value = complex(Fraction(text))
         else:
-            number = numerals.parse(text)
-            value = complex(float(number.re), float(number.im))
+            numeral = numerals.parse(text)
+            value = complex(float(numeral.re), float(numeral.im))
         return value if math.isfinite(abs(value)) else None
     except (InputError, ValueError, ArithmeticError):
         return None
@@ -136,6 +136,8 @@ def _is_plotted(case: Row) -> bool:
     """Tell whether a row was judged or compared, and has digits or a failure to show."""
     is_measured = case["ok"] is not None or case["verdict"] == "comparison"
     if not is_measured or "quantity" not in case:  # each plot is of one quantity
+        return False
+    if "found" in case:  # a search's scattered cases get a map instead
         return False
     return case["digits"] is not None or case["ok"] is False
 
@@ -200,7 +202,7 @@ def _add_case(profile: Profile, method: str, case: Row) -> None:
     given = case["parameters"]
     if profile.parameter not in given:
         return
-    value = _number(given[profile.parameter])
+    value = number(given[profile.parameter])
     if value is None:
         return
     off_axis: dict[str, object] = {**given, profile.parameter: None}

@@ -13,6 +13,7 @@ Verdict = Literal[
     "worse", "plateau", "no digits",
     "unsupported", "no reference", "no such case", "outside the domain", "input-limited",
     "no precision", "too small", "ignored", "comparison", "anchor", "measured",
+    "ill-conditioned",
 ]  # fmt: skip
 
 #: A count of digits, or a time. The bounds refuse a NaN or an infinity in a saved file.
@@ -65,6 +66,9 @@ class Details(TypedDict, total=False):
     file: str
     line: int
     column: int
+    # In a search: how the case was found, and for a group's simplest case, what the group shares.
+    found: Literal["drawn", "climbed", "worst", "simplest"]
+    shared: str
     # In a study.
     kerrsp: str
     points: list[Trial]

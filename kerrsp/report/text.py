@@ -4,9 +4,11 @@ A "gate" is a baseline or a list of known failures. A row has that key if a gate
 """
 
 import csv
+import io
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from contextlib import redirect_stdout
 from pathlib import Path
 
 from ..runs import files
@@ -78,8 +80,11 @@ def outcome(case: Row) -> str:
 def notable(report: Report) -> list[Row]:
     """List the cases that a reader must see: failures, then any that a gate excused or fixed.
 
-    After the first SHOWN, a case is left out if its reference value is not proved.
+    After the first SHOWN, a case is left out if its reference value is not proved. A search that
+    fails shows only the cases that stand for its groups.
     """
+    if report.summary.of_groups:
+        return sorted(report.summary.of_groups, key=lambda case: case["found"] != "simplest")
     cases = [case for case in report.summary.worst if case["ok"] is False or "gate" in case]
     proved_others = [case for case in cases[SHOWN:] if case.get("evidence") != "converged"]
     return cases[:SHOWN] + proved_others
@@ -118,6 +123,7 @@ def show_table(rows: Sequence[Sequence[str]], title: str = "", labels: int = 1) 
 def _show_case(case: Row) -> None:
     """Print a case's outcome and the start of its message, and for a failure its command."""
     lines = [f"{case['id']}: {outcome(case)}"]
+    lines += case.get("shared", "").splitlines()
     lines += case["message"].splitlines()[:SHOWN_LINES]
     if case["ok"] is False:
         lines.append(case["reproduce"])
@@ -145,6 +151,16 @@ def show(report: Report, told: Collection[str] = ()) -> None:
     print()
     for line in (*report.notes, report.headline):
         print(printable(line))
+
+
+def as_text(report: Report, first: Callable[[Report], Collection[str]] = lambda _: ()) -> str:
+    """Give what `show` prints. first(report) may print something before it, and gives `told`."""
+    from rich.text import Text
+
+    with redirect_stdout(io.StringIO()) as printed:
+        show(report, first(report))
+    # In a notebook, rich adds terminal colour codes even to captured output, so strip them.
+    return Text.from_ansi(printed.getvalue()).plain.rstrip()
 
 
 def markdown_text(text: object) -> str:
@@ -188,7 +204,9 @@ def markdown(report: Report) -> str:
         parts.append("### Worst cases")
     for case in cases[:SHOWN]:
         message = case["message"][:SHOWN_CHARACTERS]
-        about = "; ".join([outcome(case), *message.splitlines()])
+        about = "; ".join(
+            [outcome(case), *case.get("shared", "").splitlines(), *message.splitlines()]
+        )
         parts.append(f"**{markdown_text(case['id'])}** — {markdown_text(about)}")
         parts.append(_fenced(case["reproduce"]))
     used = ", ".join(f"{name} {version}" for name, version in report.versions.items())

@@ -27,6 +27,7 @@ from ...report.rows import Verdict
 from ..guides import cases
 from ..judge import conventions
 from . import peers, process
+from .domain import Domain
 from .locating import OBJECT, PROGRAM, SearchPath, command_of, is_program, located, search_path
 
 #: A function's name is nearly a quantity's if difflib finds them this alike: one letter in five.
@@ -198,6 +199,9 @@ class Adapter:
     timeout: float
     #: What the code's `truncation` parameter counts.
     truncation: str
+    #: The cases that the code may be asked.
+    domain: Domain
+    takes_doubles: bool
     #: Folders that are added to the worker's import path, such as pytest's `pythonpath`.
     folders: SearchPath = SearchPath()
 
@@ -242,6 +246,8 @@ class Adapter:
             misspelt=misspelt,
             timeout=timeout,
             truncation=str(about.get("TRUNCATION", "truncation")),
+            domain=Domain.read(about.get("DOMAIN", {}), functions, _words(about, "VARIANTS")),
+            takes_doubles=about.get("INPUTS", "float") == "float",
             folders=folders,
         )
 

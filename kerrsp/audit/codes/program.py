@@ -12,7 +12,10 @@ from contextlib import suppress
 #: The longest line that a program may print.
 MAX_LINE = 2**24
 #: The first words of the lines that a program may print before `ready`.
-KEYS = ("QUANTITIES", "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "TRUNCATION", "COVERS")
+KEYS = (
+    "QUANTITIES", "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "TRUNCATION", "COVERS",
+    "DOMAIN",
+)  # fmt: skip
 
 
 def _entries(length: str, text: str) -> list[str]:
@@ -64,6 +67,7 @@ class Program:
             self._words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, errors="replace"
         )
         declared: dict[str, str] = {}
+        self.DOMAIN: dict[str, list[str]] = {}
         while True:
             key, value = self._read()
             if key.lower() == "ready":
@@ -72,7 +76,11 @@ class Program:
                 raise ChildProcessError(
                     f"it printed {key[:40]!r}, where a declaration or 'ready' was due"
                 )
-            declared[key.upper()] = value
+            if key.upper() == "DOMAIN":  # a quantity and its ranges, on as many lines as it takes
+                quantity, *ranges = value.split() or [""]
+                self.DOMAIN.setdefault(quantity, []).append(" ".join(ranges))
+            else:
+                declared[key.upper()] = value
 
     def _ask_with_digits(
         self, line: str, is_list: bool, digits: int = 0, truncation: int = 0

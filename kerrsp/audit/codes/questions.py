@@ -109,6 +109,8 @@ class Question:
         question = self.claim()
         if lacking := self._not_taken(question):
             return question, Answer(verdict="unsupported", message=self._why_not_taken(lacking))
+        if outside := self.adapter.domain.refusal(self.case, self.variant):
+            return question, Answer(verdict="unsupported", message=outside)
         claim, answer = call(question)
         is_zero = isinstance(claim.value, Numeral) and not (claim.value.re or claim.value.im)
         if is_zero:
@@ -143,10 +145,15 @@ class Question:
         variable = next(name for name in ANCHORS if name in claim.parameters)
         own = claim.parameters[variable]
         point_lists = list(ANCHORS[variable])
-        if variable == "r":  # only r may be increased: a larger u or θ might be out of range
+        if variable == "r" or abs(own * BESIDE) <= 1:  # a larger u or θ might be out of range
             point_lists.append([own * BESIDE])
         point_lists.append([own / BESIDE])
+
+        def may_be_asked(point: Fraction) -> bool:
+            values = {**self.case.values, variable: point}
+            return point != own and self.adapter.domain.holds(claim.recipe, self.variant, values)
+
         claims = []
         for points in point_lists:
-            claims.append([claim.moved({variable: point}) for point in points if point != own])
+            claims.append([claim.moved({variable: x}) for x in points if may_be_asked(x)])
         return claims

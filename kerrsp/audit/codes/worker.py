@@ -25,7 +25,7 @@ Message = dict[str, Any]
 #: The constants that an adapter may declare.
 DECLARED = (
     "NAME", "VERSION", "DIGITS", "INPUTS", "CONVENTIONS", "VARIANTS", "COMPARISONS",
-    "CLAIMED_ERRORS", "TRUNCATION", "COVERS",
+    "CLAIMED_ERRORS", "TRUNCATION", "COVERS", "DOMAIN",
 )  # fmt: skip
 #: The most figures that are sent of a result that is an mpmath number or a fraction.
 MOST_FIGURES = 2100

@@ -24,7 +24,7 @@ from ...quantities.catalogue import case_of
 from . import conventions
 from .conventions import FREE_NORMALISATION, KERR
 from .differences import Convention, Finding, Lookalike, Lookup, Suspect, neighbours
-from .guide import AuditGuide, Headings, Mistakes, Physics
+from .guide import Alternatives, AuditGuide, Headings, Mistakes, Physics
 from .modes import SEPARATION_HEADINGS
 
 #: The u at which LALSimulation reads the sign of a harmonic: single precision's ε above -1.
@@ -224,18 +224,24 @@ _PROLATE = Convention(
 
 
 _SIGN = "that the sign is the one carried from c = 0"
+#: Harmonics and their coefficients have the norm 1, and eigenvalues are at least 1 apart at c = 0.
+#: A code that sums an expansion has errors on that scale, however small the value is.
+_OF_ORDER_ONE = Alternatives(whole=lambda case, tolerance, log_value: math.log10(tolerance))
+
 GUIDES = [
     AuditGuide(
         "spheroidal_eigenvalue",
         conventions=(conventions.acting(conventions.LAMBDA, _as_lambda), _PROLATE, *KERR),
         headings=Headings((*SEPARATION_HEADINGS, "eigenvalue"), twin="separation"),
         mistakes=Mistakes(_other_labels),
+        alternatives=_OF_ORDER_ONE,
     ),
     AuditGuide(
         "spheroidal_harmonic",
         conventions=(*_NORMALISATIONS, _PROLATE, *KERR),
         mistakes=Mistakes(_other_labels, identify=_azimuth),
         physics=Physics(factors={"phi": _azimuthal_phase}),
+        alternatives=_OF_ORDER_ONE,
         unproved=_SIGN,
         headings=Headings(("S", "Slm", "harmonic", "swsh")),
     ),
@@ -244,6 +250,7 @@ GUIDES = [
         conventions=(*_NORMALISATIONS, _THETA, _PROLATE, *KERR),
         mistakes=Mistakes(_other_labels, identify=_azimuth),
         physics=Physics(factors={"phi": _azimuthal_phase}),
+        alternatives=_OF_ORDER_ONE,
         unproved=_SIGN,
         headings=Headings(("dS", "dS/du", "S'")),
         derivative_of="spheroidal_harmonic",
@@ -253,5 +260,6 @@ GUIDES = [
         conventions=(*_PHASES, _PROLATE, *KERR),
         headings=Headings(("C", "Cj", "mu", "mixing coefficient")),
         mistakes=Mistakes(_other_coefficients),
+        alternatives=_OF_ORDER_ONE,
     ),
 ]

@@ -13,8 +13,9 @@ from flint import acb
 
 from ...engine import Case
 from ...engine.parameter import Values
-from ...numbers.numerals import tenths
+from ...numbers.numerals import Numeral, log_modulus, tenths
 from ...numbers.parameters import exact
+from ...numbers.value import data
 from ...quantities.catalogue import case_of
 from ...quantities.radiation import FLUXES, Flux
 from . import conventions, cut_sums, physics
@@ -130,6 +131,40 @@ def _noise(case: Case, is_square: bool) -> float:
     return 1e-12 / p**3
 
 
+#: A mode with this share of its orbit's flux has an amplitude of 1e-10 of the largest, which is
+#: about what the cancellation in a source integral leaves of a double.
+NEGLIGIBLE = 1e-20
+#: The digits to which a mode's share of the flux is computed.
+SHARE_DIGITS = 3
+
+
+def _of_orbit(
+    case: Case, tolerance: float, log_value: float, at_horizon: bool, power: int
+) -> float:
+    """Find log10 of the error that a mode may have, for being a small part of its orbit's field.
+
+    Its amplitude may be off by `tolerance` of the largest at the same end, and its flux by a
+    NEGLIGIBLE share of the whole. The quantity goes as the amplitude to this `power`.
+    """
+    inputs = case.record()
+    orbit = inputs.orbit
+    name = "flux_horizon" if at_horizon else "flux_infinity"
+    flux = data(case_of(name, case.values).evaluate(SHARE_DIGITS, prove=False))
+    assert isinstance(flux, Numeral)
+    log_flux = log_modulus(flux.re, flux.im)
+    if -math.inf in (log_flux, log_value):  # `_noise` covers an exact 0
+        return -math.inf
+    # The whole flux is about Newton's: a quadrupole's, or a scalar charge's dipole. A hole with no
+    # spin absorbs 1/p⁴ of the first, and less of the second.
+    log_p = math.log10(orbit.p)
+    log_whole = 1.5 * math.log10(1 - orbit.e**2) - (4 if inputs.s == 0 else 5) * log_p
+    log_at_end = log_whole - 4 * log_p if at_horizon else log_whole
+    by_amplitude = math.log10(tolerance) + (log_at_end - log_flux) / 2
+    by_flux = power * (math.log10(NEGLIGIBLE) + log_whole - log_flux) / 2
+    is_negligible = by_flux >= 0
+    return log_value + max(by_amplitude, by_flux if is_negligible else -math.inf)
+
+
 #: The values that a circle's mode implies.
 _OF_CIRCLE = {"k": 0, "n": 0, "e": 0, "x": 1}
 #: A row in which one of those differs from a circle's must also give its partner here.
@@ -233,19 +268,25 @@ def _of_flux(flux: Flux) -> AuditGuide:
         conventions=[*conventions_of(flux), _BOTH_M, _ORDER, conventions.TWO_M_SPIN],
         mistakes=Mistakes(_other_fluxes, identify=_as_a_sum if flux.kind == "energy" else None),
         physics=Physics(physics.FLUX_OF_CIRCLE, partial(_widened, is_flux=True), _WIDENING),
-        alternatives=Alternatives(noise=partial(_noise, is_square=flux.kind != "carter")),
+        alternatives=Alternatives(
+            noise=partial(_noise, is_square=flux.kind != "carter"),
+            whole=partial(_of_orbit, at_horizon=flux.at_horizon, power=2),
+        ),
         headings=flux_headings(flux),
     )
 
 
-def _of_amplitude(name: str, headings: list[str]) -> AuditGuide:
+def _of_amplitude(name: str, headings: list[str], at_horizon: bool) -> AuditGuide:
     """Build the guide to one mode's amplitude."""
     return AuditGuide(
         name,
         conventions=[conventions.CONJUGATE, _ORDER, conventions.TWO_M_SPIN],
         mistakes=Mistakes(_other_amplitudes),
         physics=Physics(physics.AMPLITUDE_OF_CIRCLE, partial(_widened, is_flux=False), _WIDENING),
-        alternatives=Alternatives(noise=partial(_noise, is_square=False)),
+        alternatives=Alternatives(
+            noise=partial(_noise, is_square=False),
+            whole=partial(_of_orbit, at_horizon=at_horizon, power=1),
+        ),
         headings=Headings(headings, is_complex=True),
         unproved="that the harmonic's sign is the one carried from c = 0",
     )
@@ -253,6 +294,8 @@ def _of_amplitude(name: str, headings: list[str]) -> AuditGuide:
 
 GUIDES = [
     *map(_of_flux, FLUXES),
-    _of_amplitude("source_amplitude_infinity", ["Z_inf", "Z_infinity", "Z_up"]),
-    _of_amplitude("source_amplitude_horizon", [*_at_end(["Z"], at_horizon=True), "Z_in"]),
+    _of_amplitude("source_amplitude_infinity", ["Z_inf", "Z_infinity", "Z_up"], at_horizon=False),
+    _of_amplitude(
+        "source_amplitude_horizon", [*_at_end(["Z"], at_horizon=True), "Z_in"], at_horizon=True
+    ),
 ]

@@ -119,6 +119,9 @@ class Alternatives(NamedTuple):
     equivalent: Callable[[acb, acb, acb], acb] | None = None
     #: For a quantity that is often tiny: the most that rounding may leave in place of an exact 0.
     noise: Callable[[Case], float] | None = None
+    #: For a value that is a small part of some whole, as a mode's flux is of its orbit's.
+    #: whole(case, tolerance, log_value) is log10 of the error for which a search blames no code.
+    whole: Callable[[Case, float, float], float] | None = None
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,11 @@ import kerrgeopy
 
 NAME = "kerrgeopy"
 VERSION = version(NAME)
+#: Its docstrings allow |a| < 1, 0 ≤ e < 1 and any x, but for the frequencies at x = 0.
+DOMAIN = dict.fromkeys(
+    ["orbit_constants", "orbit_frequencies", "mino_frequencies", "separatrix"],
+    "a=-0.99999999..0.99999999 e=0..1 x=-1..1",
+)
 
 
 def _sense(a: float) -> int:

@@ -8,6 +8,8 @@ NAME = "mpmath"
 VERSION = mpmath.__version__
 DIGITS = 64
 INPUTS = "mpmath"
+#: Its manual allows any complex a, b and z.
+DOMAIN = {"tricomi_u": ""}
 
 
 def tricomi_u(a: Any, b: Any, z: Any, digits: int) -> Any:

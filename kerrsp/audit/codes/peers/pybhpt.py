@@ -34,6 +34,14 @@ _IS_BILINEAR = _VERSION_NUMBERS >= [1, 1]
 CONVENTIONS = ["lambda", "toolkit-bilinear" if _IS_BILINEAR else "toolkit", "d-theta"]
 VARIANTS = ["AUTO"]
 COMPARISONS = ["MST"]
+#: Its docs have a real ω; it would drop Im ω from a numpy complex. An amplitude needs a ≥ 0.
+DOMAIN = {
+    **dict.fromkeys(
+        ["nu", "radial_in", "radial_up", "radial_in_derivative", "radial_up_derivative"],
+        "s=-2..2 omega=-inf..inf",
+    ),
+    **dict.fromkeys(["source_amplitude_infinity", "source_amplitude_horizon"], "a=0..inf"),
+}
 #: An orbit's samples double from the fewest to the most, or until the relative change of an
 #: amplitude is at most SETTLED.
 FEWEST_SAMPLES, MOST_SAMPLES = 256, 4096
@@ -78,15 +86,8 @@ def mixing(s: int, l: int, m: int, c: complex, j: int) -> Any:
     return _harmonic(s, l, m, c).couplingcoefficient(j)
 
 
-def _real(omega: complex) -> float:
-    """Return ω as a float, and decline one that is complex."""
-    if omega.imag:
-        raise NotImplementedError("pybhpt takes real ω only; it drops Im ω from a numpy complex")
-    return omega.real
-
-
-def nu(s: int, l: int, m: int, a: float, omega: complex) -> Any:
-    return renormalized_angular_momentum(s, l, _sense(a) * m, abs(a), _real(omega))
+def nu(s: int, l: int, m: int, a: float, omega: float) -> Any:
+    return renormalized_angular_momentum(s, l, _sense(a) * m, abs(a), omega)
 
 
 def _orbit(a: float, p: float, e: float, x: float, samples: int = FEWEST_SAMPLES) -> Any:
@@ -146,8 +147,6 @@ def _of_mode(
     is left at 0, has p, e and x.
     """
     if what == "amplitude":
-        if a < 0:
-            raise NotImplementedError("pybhpt takes a ≥ 0 only")
         _, mode = _solved(s, l, m, k, n, a, r or p, e, x)
         return mode.amplitude(side)
     # A flux is always taken from the mode of spin weight -|s|.
@@ -194,13 +193,13 @@ def _total(
 
 
 def _radial(
-    side: str, read: Any, s: int, l: int, m: int, a: float, omega: complex, r: float, variant: str
+    side: str, read: Any, s: int, l: int, m: int, a: float, omega: float, r: float, variant: str
 ) -> Any:
     """Solve for the "In" or "Up" solution at r, by pybhpt's method `variant`.
 
     `read` is the method of RadialTeukolsky that returns either the solution or its derivative.
     """
-    solver = RadialTeukolsky(s, l, _sense(a) * m, abs(a), _real(omega), numpy.array([r]))
+    solver = RadialTeukolsky(s, l, _sense(a) * m, abs(a), omega, numpy.array([r]))
     solver.solve(variant, side)
     return read(solver, side, 0)  # at the first and only radius
 

@@ -17,6 +17,8 @@ VERSION = qnm.__version__
 DIGITS = 7  # its README gives 1.5e-8 as the tolerance of the root
 CONVENTIONS = ["largest-real"]
 COMPARISONS = ["defaults"]
+#: Its README allows any labels, and any spin below 1.
+DOMAIN = dict.fromkeys(["omega", "separation"], "s=-2..2 l=0..inf n=0..inf a=-inf..inf")
 
 #: The last spin of qnm's own data, from its `build_package_default_cache`.
 LAST_SPIN = 0.9995

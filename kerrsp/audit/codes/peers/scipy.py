@@ -6,16 +6,17 @@ import scipy.special
 
 NAME = "scipy"
 VERSION = scipy.__version__
+#: Its manual's hyperu is real, with a cut at z < 0. A real c is oblate; an imaginary one, prolate.
+DOMAIN = {
+    "tricomi_u": "a=-inf..inf b=-inf..inf z=0..inf",
+    "spheroidal_eigenvalue": "s=0 c=-100..100,-100i..100i",
+}
 
 
-def tricomi_u(a: complex, b: complex, z: complex) -> Any:
-    if a.imag or b.imag or z.imag or z.real < 0:
-        raise NotImplementedError("scipy.special.hyperu is real, for z ≥ 0")
+def tricomi_u(a: float, b: float, z: float) -> Any:
     return scipy.special.hyperu(a, b, z)
 
 
 def spheroidal_eigenvalue(s: int, l: int, m: int, c: complex) -> Any:
-    if s != 0 or (c.real != 0 and c.imag != 0):
-        raise NotImplementedError("SciPy has s = 0, with c real (oblate) or imaginary (prolate)")
     eigenvalue = scipy.special.pro_cv if c.imag else scipy.special.obl_cv
     return eigenvalue(abs(m), l, abs(c))

@@ -1,0 +1,1 @@
+"""The search of a code's domain for the inputs that break it."""
