@@ -341,8 +341,8 @@ SPHEROIDICITY = Parameter(
     high="100",
     substitutes=[Substitute(("a", "omega"), Exact.__mul__), Substitute(("gamma",))],
     stand_in=StandIn(("a", "n"), "to name a mode"),
-    # Beyond |c| = 3, complex eigenvalues have branch points, and codes label them differently.
-    ordinary="-15..15,-2-2i..2+2i",
+    # Beyond this box, eigenvalues may cross in their real parts, by which many codes label them.
+    ordinary="-15..15,-1.5-1.5i..1.5+1.5i",
 )
 COSINE = Parameter(
     "u",

@@ -130,7 +130,7 @@ class Summary:
     worst: list[Row] = field(default_factory=list)
     #: How many cases failed, by verdict.
     failures: Counter[str] = field(default_factory=Counter)
-    #: The failures that stand for the groups of a search: the simplest and the worst of each.
+    #: The failures that stand for the groups of a search: the simplest of each, and the worst.
     of_groups: list[Row] = field(default_factory=list)
 
     def add(self, case: Row) -> None:

@@ -201,7 +201,8 @@ class Adapter:
     truncation: str
     #: The cases that the code may be asked.
     domain: Domain
-    takes_doubles: bool
+    #: The type of the numbers that it takes: "float", "mpmath" or "str".
+    inputs: str
     #: Folders that are added to the worker's import path, such as pytest's `pythonpath`.
     folders: SearchPath = SearchPath()
 
@@ -247,7 +248,7 @@ class Adapter:
             timeout=timeout,
             truncation=str(about.get("TRUNCATION", "truncation")),
             domain=Domain.read(about.get("DOMAIN", {}), functions, _words(about, "VARIANTS")),
-            takes_doubles=about.get("INPUTS", "float") == "float",
+            inputs=about.get("INPUTS", "float"),
             folders=folders,
         )
 

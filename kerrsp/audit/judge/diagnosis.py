@@ -17,6 +17,7 @@ from ..guides.differences import Convention, Finding, Suspect
 from ..guides.index import guide_of
 from .claims import FEW_FIGURES, Claim
 from .conventions import Dialect
+from .measuring import shared_digits
 from .references import reference
 from .views import Part
 
@@ -190,7 +191,7 @@ def _match(value: Numerals, case: Case, dialect: Dialect, needed: float) -> floa
         is_zero = not any(x.re or x.im for x in numerals.flatten(quick))
         if not is_zero and numerals.agreement(value, quick, ROUGH_DIGITS) >= min(needed, SCREEN):
             expected = dialect.expected(case, figures + pace.spare, near=value)
-            digits = numerals.agreement(value, expected, figures)
+            digits = shared_digits(case.quantity.name, value, expected, figures)
             if digits >= needed:
                 return numerals.tenths(digits)
     return 0

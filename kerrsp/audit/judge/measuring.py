@@ -104,17 +104,16 @@ def has_shape(value: Numerals, expected: Numerals) -> bool:
     return numerals.shape(value) == numerals.shape(_arranged(value, expected))
 
 
-def _digits(claim: Claim, expected: Numerals) -> float:
-    """Measure a claim's right digits. A list of unlike entries has the digits of its worst."""
-    value = claim.value
+def shared_digits(quantity: str, value: Numerals, expected: Numerals, cap: int) -> float:
+    """Measure a value's right digits. A list of unlike entries has the digits of its worst."""
     expected = _arranged(value, expected)
     if isinstance(value, list) and isinstance(expected, list):
         if not value and not expected:  # an empty list is wholly right if none is due
-            return claim.cap
-        if has_unlike_entries(claim) and len(value) == len(expected):
+            return cap
+        if guide_of(quantity).headings.entries and len(value) == len(expected):
             pairs = zip(value, expected, strict=True)
-            return min(numerals.agreement(given, right, claim.cap) for given, right in pairs)
-    return numerals.agreement(value, expected, claim.cap)
+            return min(numerals.agreement(given, right, cap) for given, right in pairs)
+    return numerals.agreement(value, expected, cap)
 
 
 def _unearned(claim: Claim, expected: Numerals, choice: int) -> float:
@@ -225,7 +224,7 @@ def _against_whole(claim: Claim, expected: Numerals, choice: int) -> Measure:
     demanded = _required(claim, expected)
     digits: float = 0  # this stands if the right value is 0, and the given one is more than noise
     if not _is_no_zero(claim, expected, choice):
-        digits = _digits(claim, expected)
+        digits = shared_digits(claim.quantity, claim.value, expected, claim.cap)
     unearned = min(digits, _unearned(claim, expected, choice))
     measured = Measure(digits - unearned, demanded.digits, expected, choice, demanded.part)
     measured.is_large_equivalent = unearned > 0

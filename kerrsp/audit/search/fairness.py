@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from ...engine import Exact
 from ...errors import KerrspError
@@ -20,9 +21,9 @@ from ..judge.claims import Claim
 from ..judge.measuring import anchored, as_measured, has_shape, has_unlike_entries, measure
 from ..judge.references import reference
 
-#: An input may be off by this share of itself: four roundings to a double, which allows for the
-#: first steps of any formula, such as 1 - a².
-ROUNDING = Fraction(4, 2**53)
+#: An input may be off by this many roundings, which allows for the first steps of any formula,
+#: such as 1 - a².
+ROUNDINGS = 4
 #: A value is beside a zero if it is larger at this distance on both sides, and its error then
 #: counts against the smaller of those two. The distance is relative to an input above 1.
 NEARBY = Fraction(1, 100)
@@ -104,13 +105,13 @@ class _Suspect:
             if len(sizes) == 2:
                 yield [min(pair) + self.log_tolerance for pair in zip(*sizes, strict=True)]
 
-    def by_rounding(self) -> Iterator[list[float]]:
-        """Yield, for each input, the changes that its rounding makes."""
+    def by_rounding(self, unit: Fraction) -> Iterator[list[float]]:
+        """Yield, for each input, the changes that roundings by a relative `unit` make."""
         if self.claim.recipe.pace.step:  # a sum to all the digits of a double would take too long
             return
         for name, x in self._inputs():
             if x:
-                moved = self._at(name, x - x * ROUNDING)
+                moved = self._at(name, x - x * (ROUNDINGS * unit))
                 if len(moved) == len(self.right):
                     yield list(map(numerals.log_error, moved, self.right))
 
@@ -123,10 +124,15 @@ def _is_beyond_doubles(claim: Claim) -> bool:
     return largest > LOG_MOST or -math.inf < largest < LOG_LEAST
 
 
-def excuse(claim: Claim, takes_doubles: bool) -> str:
-    """Say why a failure is no fault of the code, or return "". The claim may have no value."""
+def excuse(claim: Claim, inputs: str, digits: int) -> str:
+    """Say why a failure is no fault of the code, or return "". The claim may have no value.
+
+    `inputs` is the type of the code's numbers, and `digits` are those that it was asked for.
+    """
+    # mpmath keeps a digit more than it is asked for. Text is exact.
+    unit = {"float": Fraction(1, 2**53), "mpmath": Fraction(1, 10 ** (digits + 1))}.get(inputs)
     with suppress(KerrspError):
-        if takes_doubles and _is_beyond_doubles(claim):
+        if inputs == "float" and _is_beyond_doubles(claim):
             return "the right value is beyond the range of a double"
         if not numerals.all_finite(claim.value):
             return ""
@@ -137,8 +143,9 @@ def excuse(claim: Claim, takes_doubles: bool) -> str:
             "it is a small part of a whole, against which its error is small": suspect.by_whole,
             "it is beside a zero, and its error is small against nearby values": suspect.by_zero,
         }
-        if takes_doubles:
-            reasons["rounding an input to a double changes the value as much"] = suspect.by_rounding
+        if unit:
+            by_rounding = partial(suspect.by_rounding, unit)
+            reasons["the rounding of an input changes the value as much"] = by_rounding
         log_errors = suspect.log_errors()
         unexplained = {
             index

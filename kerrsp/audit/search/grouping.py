@@ -122,7 +122,10 @@ class Sample:
         """Write a bound with the roundest number that shuts out the same `others`."""
         column = self._features[bound.feature]
         if len(set(column[failed])) == 1:
-            return f"{bound.feature} = {column[failed][0]:.10g}"
+            value = column[failed][0]
+            is_zero_modulus = not value and bound.feature.startswith("|")
+            name = bound.feature.strip("|") if is_zero_modulus else bound.feature
+            return f"{name} = {value:.10g}"
         signed = bound.sign * column
         outside = signed[others & (signed < bound.least)]
         is_label = numpy.all(2 * column[failed | others] % 1 == 0)

@@ -12,13 +12,21 @@ from . import fairness
 MOST_TRIALS = 150
 #: The most for a failure whose every trial is slow: a timeout, or a sum over modes.
 MOST_SLOW_TRIALS = 8
+#: What the cases of each failing verdict do.
+KINDS = {
+    "short": "are short of digits",
+    "wrong": "are wrong",
+    "crashed": "crash",
+    "timed out": "time out",
+    "error": "stop kerrsp itself",
+}
 
 
 def kind(row: Row) -> str:
-    """Name the kind of a failure, as the subject of a sentence on its group."""
-    if row["verdict"] in ("wrong", "short"):
-        return "lack digits" if "value" in row else "give NaN or infinity"
-    return {"crashed": "crash", "timed out": "time out"}.get(row["verdict"], "stop kerrsp itself")
+    """Name the kind of a failure, as what the cases of its group do."""
+    if row["verdict"] == "wrong" and "value" not in row:
+        return "give NaN or infinity"
+    return KINDS[row["verdict"]]
 
 
 @dataclass(frozen=True)
@@ -40,7 +48,7 @@ class Probe:
         """Ask the code and judge it. To `examine` a failure is to prove and diagnose it."""
         claim, row = self.call.judged(examine)
         if row["ok"] is False:
-            why = fairness.excuse(claim, self.call.question.adapter.takes_doubles)
+            why = fairness.excuse(claim, self.call.question.adapter.inputs, self.call.digits)
             if why:
                 return {**row, "verdict": "ill-conditioned", "ok": None, "message": why}
         return row

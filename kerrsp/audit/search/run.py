@@ -29,8 +29,8 @@ from .strand import Result, Strand, spare
 
 #: A sum over modes costs as much as hundreds of other cases, and gets this many times fewer.
 FEWER_SUMS = 10
-#: Besides each group's simplest and worst cases, up to this many failures of a function are proved
-#: and diagnosed. The simplest alone could fit a convention by chance.
+#: Besides its worst case and each group's simplest, up to this many failures of a function are
+#: proved and diagnosed. The simplest alone could fit a convention by chance.
 EXAMINED = 6
 #: Seeds are limited only so that they can be printed.
 MOST_SEED = 10**30
@@ -158,15 +158,18 @@ class SearchSource(CodeSource):
         simplest = [
             x if has_run else task.probe for task, (has_run, x) in zip(tasks, shrunk, strict=True)
         ]
-        probes = simplest + [group.worst.probe for group in groups]
+        probes = list(simplest)
+        worst = []
         for strand in self._strands:
-            failures = [result.probe for result in strand.results if result.row["ok"] is False]
-            probes += failures if self.examines_all else spread(failures, EXAMINED)
-        rows = self._examined(workers, probes)
-        for group in groups:
-            if "value" in group.worst.row:  # of a crash or a NaN, no case is the worst
-                shared = "the worst of its group"
-                rows[group.worst.row["id"]].update({"found": "worst", "shared": shared})
+            failures = [result for result in strand.results if result.row["ok"] is False]
+            chosen = failures if self.examines_all else spread(failures, EXAMINED)
+            probes += [result.probe for result in chosen]
+            measured = [result for result in failures if "value" in result.row]
+            if measured:
+                worst.append(min(measured, key=spare).probe)
+        rows = self._examined(workers, probes + worst)
+        for probe in worst:
+            rows[probe.call.name].update({"found": "worst", "shared": "the worst that was found"})
         for group, probe in zip(groups, simplest, strict=True):
             self.calls.append(probe.call)
             row = rows[probe.call.name]

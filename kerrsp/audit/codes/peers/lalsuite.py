@@ -35,7 +35,10 @@ _TABLES = {
 def _tabulated_modes(labels: str, last_overtone: int) -> list[str]:
     """Write the ranges of an EOB table, from the digits l and |m| of each of its modes."""
     rest = f"n=0..{last_overtone} a=-0.9996..0.9996"
-    return [f"s=-2 l={l} m=-{m},{m} {rest}" for l, m in map(tuple, labels.split())]
+    orders: dict[int, set[int]] = {}
+    for l, m in (map(int, label) for label in labels.split()):
+        orders.setdefault(l, set()).update((m, -m))
+    return [f"s=-2 l={l} m={','.join(map(str, sorted(ms)))} {rest}" for l, ms in orders.items()]
 
 
 #: As LALSimBlackHoleRingdown.c has them. Of PhenomX's fits, Python can call only that of (2,2,0).
