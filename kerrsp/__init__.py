@@ -7,7 +7,8 @@ Every quantity is a function that returns a `Value`:
 0.53260024355-0.08079287316i
 
 Bad input raises `InputError`. A value that cannot be given to the requested digits raises
-`AccuracyError`. The public interface is the names in `__all__`; submodules are internal.
+`AccuracyError`. The public interface is the names in `__all__`, and the module
+`strategies`. Other submodules are internal.
 """
 
 from typing import TYPE_CHECKING
@@ -72,6 +73,8 @@ else:
 
             other_names = " ".join(_HOMES.values()).split()
             return sorted([*QUANTITIES, *other_names])
+        if name == "strategies":
+            return import_module(f"{__name__}.{name}")
         for module, names in _HOMES.items():
             if name in names.split():
                 return getattr(import_module(f"{__name__}.{module}"), name)

@@ -101,8 +101,9 @@ def _figure(title: str, rows: Sequence[Row]) -> Figure | None:
         star = {"marker": "*", "facecolors": "white", "edgecolors": "black"}
         axes.scatter(x[simplest], y[simplest], s=130, label="simplest of its group", **star)
         figure.legend(fontsize=8.5, loc="outside lower center", ncols=2, frameon=False)
-    for required in {row["required"] for row in rows if row["required"]}:
-        scale.ax.axhline(required, color=plots.FAILED)
+    required = {row["required"] for row in rows if row["required"]}
+    if len(required) == 1:
+        scale.ax.axhline(required.pop(), color=plots.FAILED)
     for which, name in zip("xy", names, strict=False):
         is_spin = (
             _parameter(name) == "a" and "z" not in rows[0]["parameters"]

@@ -8,11 +8,13 @@ import sys
 import tempfile
 from pathlib import Path
 
+from kerrsp.report import maps, model, plots
+
 PAGES = Path(__file__).parents[2] / "docs" / "examples"
 PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
 
 if __name__ == "__main__":
-    for page in sorted(PAGES.glob("*.md")):
+    for page in sorted(PAGES.glob(f"{sys.argv[1] if sys.argv[1:] else '*'}.md")):
         text, picture = page.read_text(encoding="utf-8"), f"{page.stem}.png"
         with tempfile.TemporaryDirectory() as scratch:
             for name, body in re.findall(r"^```python file=(\S+)\n(.*?)^```", text, re.M | re.S):
@@ -21,4 +23,7 @@ if __name__ == "__main__":
                 subprocess.run(
                     ["bash", "-c", command], cwd=scratch, env=os.environ | {"PATH": PATH}
                 )
+            if page.stem == "search":  # its picture is the report's own map
+                ((_, figure),) = maps.figures([model.load(Path(scratch, "report/report.json"))])
+                plots.save(figure, Path(scratch, picture))
             shutil.copy(Path(scratch, picture), PAGES / picture)

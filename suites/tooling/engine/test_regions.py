@@ -77,11 +77,11 @@ def test_kinds_of_range():
 def test_a_strategy_takes_ranges_and_shrinks():
     strategy = cases(kerrsp.omega, s=-2, l="2..9", n=[0, 3], a="0..0.99")
     least = find(strategy, lambda x: x["l"] >= 4, settings=settings(SEEDED, max_examples=200))
-    assert least == dict(s=-2, l=4, m=0, n=0, a=0)
+    assert least == {"s": -2, "l": 4, "m": 0, "n": 0, "a": 0}
 
 
 @pytest.mark.parametrize(
-    "ranges", [dict(w=1), dict(a="0..2"), dict(l=1, s=2), dict(n=1, near=0.5), dict(l="-l..l")]
+    "ranges", [{"w": 1}, {"a": "0..2"}, {"l": 1, "s": 2}, {"n": 1, "near": 0.5}, {"l": "-l..l"}]
 )
 def test_a_bad_range_is_refused_at_once(ranges):
     with pytest.raises(kerrsp.InputError):

@@ -15,6 +15,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+import yaml
 
 from kerrsp.audit.guides.cases import golden_cases
 from kerrsp.validation.run import suites
@@ -49,7 +50,6 @@ def shell(tmp_path):
     environment = {key: value for key, value in os.environ.items() if not key.startswith("PYTEST_")}
     environment |= {
         "PATH": os.pathsep.join([str(tools), str(Path(sys.executable).parent), os.environ["PATH"]]),
-        "GITHUB_STEP_SUMMARY": "step.md",
         "PYTHONUNBUFFERED": "1",
         "DASK_JOBQUEUE__SLURM__SCHEDULER_OPTIONS": repr(LOOPBACK),
     }
@@ -79,7 +79,7 @@ def run_console(shell, body):
 
 
 #: The examples of these pages take 10 to 30 s each, so plain tox leaves them to `tox -e tests`.
-LONG = "leaver ringdown labels formats validation tabulate converge clouds fluxes"
+LONG = "leaver ringdown labels formats validation tabulate converge clouds fluxes search"
 EXAMPLES = [
     pytest.param(page, marks=[pytest.mark.thorough] * (page.stem in LONG.split())) for page in PAGES
 ]
@@ -102,8 +102,8 @@ def test_examples(page, shell, tmp_path, monkeypatch):
             assert doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed == 0
             names = test.globs
         elif kind == "yaml":
-            for command in re.findall(r"run: ((?!pip ).*)", body):
-                assert shell(command).returncode == 0, command
+            (step,) = yaml.safe_load(body)
+            assert shell("kerrsp audit {target} {arguments}".format(**step["with"])).returncode == 0
         elif kind == "sh":
             assert all(
                 tox.has_section(f"testenv:{name}") for name in re.findall(r"tox -e (\w+)", body)

@@ -96,14 +96,14 @@ def off(name, absolute=0.0, relative=0.0):
 
 def test_beside_a_zero():
     # U(-1, b, z) = z - b
-    point = dict(a=-1, b=2, z="2.00000001")
+    point = {"a": -1, "b": 2, "z": "2.00000001"}
     word, why = verdict("tricomi_u", off("tricomi_u", absolute=1e-14), **point)
     assert word == "ill-conditioned" and "beside a zero" in why
     assert verdict("tricomi_u", off("tricomi_u", absolute=1e-10), **point)[0] == "wrong"
 
 
 def test_a_small_value_that_is_beside_no_zero_needs_its_digits():
-    point = dict(s=0, l=2, m=0, a=0, omega="1e-5")
+    point = {"s": 0, "l": 2, "m": 0, "a": 0, "omega": "1e-5"}
     assert verdict("greybody", off("greybody", relative=1e-8), **point)[0] == "short"
 
 
@@ -111,7 +111,7 @@ def test_the_rounding_of_an_input():
     def separatrix(a, e, x):
         return right("separatrix", a=a * (1 - 2**-52), e=e, x=x)
 
-    point = dict(a="0.99999999", e=0, x=1, require=13)
+    point = {"a": "0.99999999", "e": 0, "x": 1, "require": 13}
     word, why = verdict("separatrix", separatrix, **point)
     assert word == "ill-conditioned" and "rounding" in why
     assert verdict("separatrix", off("separatrix", relative=1e-9), **point)[0] == "short"
@@ -119,14 +119,14 @@ def test_the_rounding_of_an_input():
 
 @pytest.mark.parametrize("name", ["flux_infinity", "flux_horizon", "source_amplitude_infinity"])
 def test_a_faint_mode(name):
-    faint = dict(s=-2, l=12, m=1, a=0.5, r=100)
+    faint = {"s": -2, "l": 12, "m": 1, "a": 0.5, "r": 100}
     assert verdict(name, off(name, relative=-1), **faint)[0] == "ill-conditioned"
     assert verdict(name, off(name, absolute=1e-3), **faint)[0] == "wrong"
-    assert verdict(name, off(name, relative=1e-8), **faint | dict(l=2, m=2))[0] == "short"
+    assert verdict(name, off(name, relative=1e-8), **faint | {"l": 2, "m": 2})[0] == "short"
 
 
 def test_a_small_coefficient_of_a_harmonic():
-    point = dict(s=-2, l=2, m=2, c="0.01", j=8)
+    point = {"s": -2, "l": 2, "m": 2, "c": "0.01", "j": 8}
     assert verdict("mixing", off("mixing", absolute=1e-15), **point)[0] == "ill-conditioned"
     assert verdict("mixing", off("mixing", absolute=1e-9), **point)[0] == "wrong"
 

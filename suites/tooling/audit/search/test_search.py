@@ -88,7 +88,7 @@ def test_a_seed_gives_the_same_cases_for_any_workers(cli, write, no_pages):
 def test_on_a_cluster(cli, write, no_pages):
     distributed = pytest.importorskip("distributed")
     write("solver.py", POWERS)
-    settings = dict(n_workers=1, host="127.0.0.1", dashboard_address=None)
+    settings = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(threads_per_worker=1, **settings) as cluster:
         there = cli(f"audit solver.py --search 30 --scheduler {cluster.scheduler_address} --out o")
     here = cli("audit solver.py --search 30 --out o")
@@ -139,7 +139,7 @@ def test_declined_cases_are_drawn_again():
             raise NotImplementedError
         return 1 / z
 
-    words = dict(a=1, b=2, z="1..10", search=30)
+    words = {"a": 1, "b": 2, "z": "1..10", "search": 30}
     results = check(tricomi_u, **words)
     assert len(results.cases) == 30 and "the code declined" in repr(results)
     assert check(tricomi_u, strict=True, **words).result == "FAIL"
