@@ -21,10 +21,11 @@ html_theme, html_title = "furo", f"kerrsp {release}"
 CONTENTS = {
     "Start": "docs/tutorial docs/glossary",
     "Worked examples": "docs/examples/ringdown docs/examples/polynomials docs/examples/overtones "
-    "docs/examples/leaver docs/examples/superradiance docs/examples/clouds docs/examples/fluxes",
+    "docs/examples/leaver docs/examples/search "
+    "docs/examples/superradiance docs/examples/clouds docs/examples/fluxes",
     "Compute": "docs/quantities docs/conventions docs/ringdown docs/waves docs/orbits "
     "docs/cousins docs/tabulate docs/labels",
-    "Check a code": "docs/audit docs/tables docs/notebooks docs/converge docs/formats",
+    "Check a code": "docs/audit docs/search docs/tables docs/notebooks docs/converge docs/formats",
     "Why trust it": "docs/mathematics docs/equations docs/methods docs/proofs docs/validation "
     "docs/benchmarks",
     "Reference": "docs/api reports/README CHANGELOG CONTRIBUTING",

@@ -78,7 +78,7 @@ def _searches(reports: Sequence[Report], folder: Path | None) -> list[dict[str, 
     pictures = []
     for name, figure in maps.figures(reports):
         pictures.append(
-            _picture(figure, f"map of the right digits of {name}", f"{name}-map", folder)
+            _picture(figure, f"map of the right digits of {name}", f"{name}-against-two", folder)
         )
     return pictures
 

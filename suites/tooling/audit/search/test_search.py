@@ -51,7 +51,7 @@ def test_a_group_is_shrunk_proved_and_described(tmp_path):
     assert simplest["evidence"] == "enclosed"
     assert re.search(r"only for l ≥ 9 and c [<≤] -6[.,]", simplest["shared"])
     assert simplest["shared"] in repr(results)
-    assert (tmp_path / "plots" / "spheroidal_eigenvalue-map.pdf").stat().st_size
+    assert (tmp_path / "plots" / "spheroidal_eigenvalue-against-two.pdf").stat().st_size
     assert "only for l ≥ 9" in (tmp_path / "summary.md").read_text()
     assert check(code, case=simplest["id"]).result == "FAIL"
 
