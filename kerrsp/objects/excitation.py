@@ -16,9 +16,9 @@ from flint import acb, ctx
 from ..maths.waves import orthogonality
 from ..numbers.precision import working
 from ..quantities.ringdown import AmplitudeInputs, amplitude, excited, on_contour
+from ..quantities.userfunctions import Integrals, UserFunction, path_bits, settled
 from ..witness import norms
 from ..witness.ringdown import Projector
-from .userfunctions import Integrals, UserFunction, path_bits, settled
 
 #: The modes of a product are solved to this many more digits, lest their error set its limit.
 SPARE_MODE_DIGITS = 8

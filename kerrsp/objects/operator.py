@@ -24,13 +24,13 @@ from ..progress import with_clocks
 from ..quantities import catalogue
 from ..quantities.inputs import OperatorInputs
 from ..quantities.moments import as_poly, cancellation
+from ..quantities.userfunctions import integrate
 from ..witness import spiral
 from .eigenfunction import Eigenfunction, Integrand
 from .perturbation import frequency_shift
 from .polynomials import CanonicalPolynomials, HeunPolynomials
 from .products import Product, factor
 from .setting import HasSetting, Setting
-from .userfunctions import integrate
 
 #: The most moments, which run to ⟨ξ^10000⟩.
 MOST_MOMENTS = 10_001

@@ -18,9 +18,9 @@ from ..progress import clock
 from ..quantities import catalogue
 from ..quantities.modes import ModeInputs
 from ..quantities.norms import mode_for_contour
+from ..quantities.userfunctions import UserFunction, path_bits, settled
 from ..witness import contours, norms
 from .setting import Setting
-from .userfunctions import UserFunction, path_bits, settled
 
 #: δV may have a pole up to this order at the horizon, as 1/Δ has.
 POLE_ORDER = 4

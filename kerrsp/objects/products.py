@@ -22,9 +22,9 @@ from ..numbers.exact import Exact
 from ..numbers.precision import working
 from ..quantities.moments import as_poly
 from ..quantities.spectrum import unproved_eigenfunction
+from ..quantities.userfunctions import UserFunction, first_moment, path_bits
 from ..witness import contours, norms
 from ..witness.realaxis import Function, Kernels
-from .userfunctions import UserFunction, first_moment, path_bits
 
 #: A polynomial, a user's function of ξ, or the case of an eigenfunction's eigenvalue.
 Factor = tuple[Exact, ...] | Callable[[Any], Any] | Case

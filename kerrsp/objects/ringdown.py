@@ -30,8 +30,8 @@ from ..numbers.printing import printed, printed_in_signal, rounded
 from ..progress import with_clocks
 from ..quantities import catalogue, ringdown
 from ..quantities.ringdown import TIME
+from ..quantities.userfunctions import UserFunction
 from . import excitation
-from .userfunctions import UserFunction
 
 if TYPE_CHECKING:
     from ..maths.waves.waveform import Waveform

@@ -13,7 +13,7 @@ from ..numbers.precision import Balls, settle
 from ..numbers.printing import printed
 from ..problem.radial import Problem
 from ..quantities import catalogue
-from .userfunctions import refinement_cap
+from ..quantities.userfunctions import refinement_cap
 
 
 @dataclass
