@@ -35,7 +35,9 @@ _HOMES = {
     "objects.operator": "RadialOperator",
     "objects.perturbation": "frequency_shift",
     "objects.polynomials": "CanonicalPolynomials HeunPolynomials",
-    "objects.ringdown": "Ringdown RingdownMode",
+    "objects.ringdown": "Ringdown",
+    "objects.ringdown_modes": "RingdownMode",
+    "objects.snapshot": "Amplitude Amplitudes Snapshot",
     "census.finding": "FoundMode ModeList find_modes",
     "interactive.calls": "check study",
     "interactive.results": "Results",
@@ -59,7 +61,10 @@ if TYPE_CHECKING:  # editors and type checkers see the same names here
     from .objects.polynomials import CanonicalPolynomials as CanonicalPolynomials
     from .objects.polynomials import HeunPolynomials as HeunPolynomials
     from .objects.ringdown import Ringdown as Ringdown
-    from .objects.ringdown import RingdownMode as RingdownMode
+    from .objects.ringdown_modes import RingdownMode as RingdownMode
+    from .objects.snapshot import Amplitude as Amplitude
+    from .objects.snapshot import Amplitudes as Amplitudes
+    from .objects.snapshot import Snapshot as Snapshot
     from .quantities import *  # noqa: F403
 else:
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from . import auditing, labelling, reference, ringdown, studies, tabulating
+from . import auditing, labelling, projecting, reference, ringdown, studies, tabulating
 
 app = typer.Typer(
     add_completion=False,
@@ -22,6 +22,7 @@ _COMMANDS: dict[str, Callable[..., int | None]] = {
     "modes": labelling.modes,
     "certify": labelling.certify,
     "ringdown": ringdown.ringdown,
+    "project": projecting.project,
     "list": reference.list_quantities,
     "audit": auditing.audit,
     "init": auditing.init,

@@ -12,24 +12,17 @@ from ..progress import clock
 from . import common
 
 if TYPE_CHECKING:
-    from ..objects.ringdown import Ringdown, RingdownMode
+    from ..objects.ringdown import Ringdown
+    from ..objects.ringdown_modes import RingdownMode
 
 #: The parameters of the initial data, and then those that choose the modes.
 PARAMETERS = ("s", "m", "a", "j", "f", "g", "slicing", "l", "n")
 #: The overtones that are listed unless told.
 OVERTONES = "0..3"
+#: The usual digits. A function that works in doubles leaves an overtone fewer.
+DIGITS, DIGITS_OF_FUNCTION = "16", "6"
 #: Beside the digits of its two parts, a printed ω takes up to about this many characters.
 OMEGA_PADDING = 12
-
-
-def _label(mode: "RingdownMode") -> str:
-    """Name a mode in words, such as "l=2 n=0 mirror"."""
-    label = f"l={mode.l} n={mode.n}"
-    if mode.branch is not None:  # one of the two curves that share n = 8
-        label += f" branch={mode.branch}"
-    if mode.mirror:
-        label += " mirror"
-    return label
 
 
 def _print_amplitudes(
@@ -40,10 +33,11 @@ def _print_amplitudes(
     For any other mode, print the reason on standard error.
     """
     from ..numbers.evidence import weakest
+    from ..objects import ringdown_modes
 
     amplitudes = {}
     for mode in modes:
-        label = _label(mode)
+        label = ringdown_modes.label(mode)
         try:
             (omega,) = ring.frequencies([mode])
             (amplitude,) = ring.amplitudes([mode])
@@ -69,11 +63,17 @@ def ringdown(
         list[str],
         typer.Argument(
             metavar="NAME=VALUE...",
-            help="Such as: s=-2 m=2 a=0.7 j=2 f=[1]. Also g and slicing; and lists l and n, "
+            help="Such as: s=-2 m=2 a=0.7 j=2 f=[1], or f=file.py:name for a function of r. "
+            "Also g and slicing; and lists l and n, "
             f"which are by default j with its neighbours, and {OVERTONES}.",
         ),
     ],
-    digits: Annotated[str, typer.Option(metavar="N", help="Right digits of each value.")] = "16",
+    digits: Annotated[
+        str | None,
+        typer.Option(
+            metavar="N", help=f"Right digits; {DIGITS}, or {DIGITS_OF_FUNCTION} for a function."
+        ),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, a line for each.")] = False,
     plot: Annotated[
         Path | None,
@@ -85,6 +85,7 @@ def ringdown(
     """List the amplitudes with which initial data excite the modes, and their mirrors."""
     from ..numbers import parameters
     from ..numbers.numerals import shorten
+    from ..numbers.profiles import IN_FILE
     from ..objects.ringdown import Ringdown
     from ..quantities import catalogue
 
@@ -96,6 +97,8 @@ def ringdown(
     # l and n choose the modes. The other parameters describe the hole and the initial data.
     l = given.pop("l", None)
     n = given.pop("n", OVERTONES)
+    if digits is None:
+        digits = DIGITS_OF_FUNCTION if any(map(IN_FILE.fullmatch, given.values())) else DIGITS
     ring = Ringdown(**given, digits=parameters.digit_count(digits))  # type: ignore[arg-type]
     modes = ring.modes(l, n)
     common.prepare_picture(plot)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from .. import __version__
 from ..engine.grid import Grid
+from ..numbers import profiles
 from ..numbers.parameters import spell
 from ..report.model import Report, versions
 from ..report.rows import Row, check_rows, migrated
@@ -43,6 +44,7 @@ def _identity(plan: StudyPlan, grid: Grid) -> dict[str, object]:
         "adapter": adapter and [adapter.name, adapter.version],
         "kind": "converge",
     }
+    identity |= profiles.fingerprints(str(axes))  # a function in a file may change
     if adapter:
         identity["code"] = files.digest([adapter.digits, adapter.conventions, adapter.comparisons])
     return identity

@@ -144,7 +144,7 @@ class Case:
         return self._words
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Case) and str(self) == str(other)
+        return isinstance(other, Case) and str(self) == str(other) and self.values == other.values
 
     def __hash__(self) -> int:
         return hash(str(self))

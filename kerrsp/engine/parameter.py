@@ -65,6 +65,8 @@ class Parameter:
     choices: Sequence[str] = ()
     #: Whether a case may do without it altogether.
     is_optional: bool = False
+    #: Whether a polynomial may be replaced by a function of r.
+    may_be_function: bool = False
     #: The range from which a search draws it, unless it is told another. By default, its limits.
     ordinary: str = ""
     #: hard_places(earlier parameters) lists further values that a search favours.
@@ -84,6 +86,8 @@ class Parameter:
             "polynomial": "a list of coefficients, constant term first",
             "word": " or ".join(self.choices),
         }
+        if self.may_be_function:
+            return f"{by_kind[self.kind]}; or a function of r, as file.py:name"
         return by_kind[self.kind]
 
     def read(self, raw: object) -> ExactValue:
@@ -98,4 +102,6 @@ class Parameter:
             return parameters.in_disc(self.name, raw, int(self.high))
         if self.kind == "word":
             return parameters.word(self.name, raw, self.choices)
+        if self.may_be_function:
+            return parameters.initial_data(self.name, raw)
         return parameters.polynomial(self.name, raw)

@@ -145,6 +145,8 @@ def drive(route: Route, case: Inputs, digits: int, prove: bool | None) -> tuple[
 
     `prove` is True to demand a proof, False not to try one, and None to try one first.
     """
+    if route.instead:
+        route = route.instead(case.record()) or route
     route.check_prove(prove)
     if route.balls and prove is not False:
         proved = _proved(route, case, digits, required=bool(prove))

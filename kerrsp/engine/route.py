@@ -54,6 +54,8 @@ class Route(Generic[R]):
     takes_steps: bool = False
     #: The mode condition with which the route solves for a mode that stands in for ω.
     condition: type[Condition] = CanonicalCondition
+    #: instead(x) gives another route for inputs of another kind, or else None.
+    instead: Callable[[R], "Route[R] | None"] | None = None
 
     @property
     def can_be_pinned(self) -> bool:

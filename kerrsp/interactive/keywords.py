@@ -34,6 +34,8 @@ def text(name: str, value: Any) -> str:
         return value
     if isinstance(value, bool):
         return str(int(value))
+    if callable(value) and name in headings.POLYNOMIALS:
+        raise InputError(f'put the function {name} in a file, and name it as "file.py:name"')
     if not _is_several(value):
         return str(parameters.spell(parameters.exact(name, value)))
     listed = ",".join(text(name, item) for item in value)

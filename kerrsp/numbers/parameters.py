@@ -4,18 +4,21 @@ A reader takes `raw`, the input as the user gave it, and the `name` by which its
 """
 
 import difflib
+import math
 import numbers
 import re
-from collections.abc import Collection, Iterable, Mapping, Set
+from collections.abc import Collection, Iterable, Mapping, Set, Sized
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, lru_cache
+from itertools import pairwise
 from typing import Any
 
 from ..errors import InputError
 from . import numerals
 from .exact import Exact
 from .numerals import Numeral, shorten
+from .profiles import Profile
 from .value import Value, data
 
 MAX_DIGITS = 2000
@@ -25,11 +28,15 @@ MAX_EXPONENT = 300
 CONSTANT_DIGITS = MAX_DIGITS + 30
 #: A polynomial may have up to degree 5000.
 MAX_COEFFICIENTS = 5001
+#: From this length on, floats are taken for samples if their changes from one to the next have less
+#: than the share SMOOTH of their norm. The series of e^x has 0.8, and a Gaussian that is three
+#: points wide has 0.47.
+FEWEST_SAMPLES, SMOOTH = 16, 0.5
 #: log2(10), rounded up: it turns the limit on a decimal exponent into one on a binary exponent.
 BITS_PER_DIGIT = 3.33
 
 #: The type of a parameter that has been read. A polynomial is a tuple of coefficients.
-ExactValue = int | Fraction | Exact | tuple[Exact, ...] | str
+ExactValue = int | Fraction | Exact | tuple[Exact, ...] | Profile | str
 
 #: Limits are given as text, and the same few are read again and again.
 _read_limit = cache(Fraction)
@@ -237,6 +244,38 @@ def polynomial(name: str, raw: Any) -> tuple[Exact, ...]:
     return tuple(exact(name, item) for item in items)
 
 
+def _is_sampled(raw: Any) -> bool:
+    """Tell whether some floats are plainly a function's samples, and no polynomial's coefficients.
+
+    They are if there are many, and each is close to the next.
+    """
+    if getattr(raw, "ndim", 1) > 1:
+        return True
+    if not isinstance(raw, Sized) or len(raw) < FEWEST_SAMPLES:
+        return False
+    items: list[Any] = list(raw)  # type: ignore[call-overload]
+    if not all(isinstance(item, (float, complex)) or hasattr(item, "dtype") for item in items):
+        return False
+    values = [complex(item) for item in items]
+    changes = [abs(after - before) for before, after in pairwise([0, *values])]
+    return math.hypot(*changes) < SMOOTH * math.hypot(*map(abs, values))
+
+
+def initial_data(name: str, raw: Any) -> tuple[Exact, ...] | Profile:
+    """Read a polynomial or a function of r. Refuse what may be meant as either, and samples."""
+    if is_polynomial_object(raw):
+        raise InputError(
+            f"{name} is a {type(raw).__name__}, whose variable may be r, 1/r or ξ; give a list of "
+            "the coefficients, or a function of r, such as lambda r: p(1 / r)"
+        )
+    if _is_sampled(raw):
+        raise InputError(
+            f"{name} looks like samples of a field, but a list is a polynomial's coefficients. "
+            "kerrsp.Snapshot takes samples; to insist on coefficients, give them as text"
+        )
+    return Profile.read(raw) or polynomial(name, raw)
+
+
 def word(name: str, raw: object, choices: Collection[str]) -> str:
     """Read one of some words, in any letter case."""
     choice = str(raw).strip().lower()
@@ -286,6 +325,8 @@ def spell(value: ExactValue) -> int | str:
     """Spell an exact parameter in its one canonical form, which reads back unchanged."""
     if isinstance(value, (int, str)):
         return value
+    if isinstance(value, Profile):
+        return value.name
     if isinstance(value, tuple):
         return ",".join(str(spell(item)) for item in value)
     if isinstance(value, Exact):

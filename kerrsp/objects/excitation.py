@@ -1,68 +1,16 @@
-"""The amplitudes of data that are a user's functions, and the products between modes.
-
-The data are the field f Y_j and its time derivative g Y_j. A mode's amplitude is its `residue`
-times its product with them; docs/ringdown.md has the derivation. The variable of integration is
-t = ξ/(1-ξ), and a `goal` is the digits at which one run aims. `x` holds the inputs of an amplitude:
-the mode's labels, and those of the data that are polynomials.
-"""
+"""The products between the modes of a ringdown. docs/ringdown.md has the derivation."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Sequence
 
-from flint import acb, ctx
+from flint import acb
 
 from ..maths.waves import orthogonality
-from ..numbers.precision import working
-from ..quantities.ringdown import AmplitudeInputs, amplitude, excited, on_contour
-from ..quantities.userfunctions import Integrals, UserFunction, path_bits, settled
-from ..witness import norms
-from ..witness.ringdown import Projector
+from ..quantities.ringdown import AmplitudeInputs, excited
 
 #: The modes of a product are solved to this many more digits, lest their error set its limit.
 SPARE_MODE_DIGITS = 8
-
-
-def _projector(x: AmplitudeInputs, goal: int) -> Projector:
-    """Prepare the kernels that take initial data to the amplitude of x's mode."""
-    mode = x.solved(norms.profile_digits(ctx.prec))
-    problem, separation, (means_with_data, _) = on_contour(x, mode, goal)
-    return Projector(x.slices, problem, separation, means_with_data)
-
-
-def _kernel(projector: Projector, name: str, t: acb) -> list[acb]:
-    """Evaluate the kernel of the data that `name` stands for, "f" or "g", as a list of one."""
-    of_f, of_g = projector.kernels(t)
-    return [of_f if name == "f" else of_g]
-
-
-def _by_quadrature(x: AmplitudeInputs, paths: Mapping[str, Integrals], goal: int) -> acb:
-    """Integrate for the amplitude of a user's functions, and add that of x's own polynomials.
-
-    `paths` has the key "f" or "g" for each datum that is a function. Its value integrates a kernel
-    times that function. The result's radius is an estimate of what the functions' rounding does.
-    """
-    mode = x.solved(norms.profile_digits(ctx.prec))
-    projector = _projector(x, goal)
-    projection = acb(0)
-    for name, path in paths.items():
-        (integral,) = path(projector.weight, partial(_kernel, projector, name), goal)
-        projection += integral
-    return projection * excited(x, mode).residue + amplitude(x, mode)
-
-
-def of_functions(x: AmplitudeInputs, functions: Mapping[str, UserFunction], digits: int) -> acb:
-    """Compute a mode's amplitude, for data of which f or g, or both, are functions of r.
-
-    `functions` holds those by the keys "f" and "g", and `x` has the zero polynomial in their place.
-    """
-    if x.is_forbidden:  # by a symmetry, no data in Y_j excite this mode
-        return amplitude(x)  # which is 0, but still refuses a mode that does not exist
-    with working(path_bits(digits)):
-        weight = _projector(x, digits).weight
-    paths = {name: function.path(weight, digits) for name, function in functions.items()}
-    return settled(partial(_by_quadrature, x, paths), functions.values(), digits)
 
 
 def products(modes: Sequence[AmplitudeInputs], goal: int) -> list[list[acb]]:

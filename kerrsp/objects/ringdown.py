@@ -6,52 +6,41 @@ spherical harmonic. Each of f and g is a polynomial or a user's function of r.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property, partial
-from itertools import product
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeGuard
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from flint import acb, arb
 
-from ..engine import Case, Route, Value, public
+from ..engine import Route, Value, public
 from ..engine.calling import read_each
-from ..engine.labels import DEGREE, OVERTONE, as_index, leaves_branch_open
+from ..engine.case import spelt
 from ..errors import InputError
 from ..naming import exported
 from ..numbers import parameters
 from ..numbers.evidence import Evidence, watching, weakest
 from ..numbers.exact import rational
 from ..numbers.kinds import Integers, Number, Numbers, Polynomial
-from ..numbers.numerals import Numerals, shorten
-from ..numbers.precision import GUARD, bits, leaves, mapped, settle, working
+from ..numbers.numerals import Numerals
+from ..numbers.precision import GUARD, bits, mapped, settle, working
 from ..numbers.printing import printed, printed_in_signal, rounded
+from ..numbers.profiles import Profile
 from ..progress import with_clocks
 from ..quantities import catalogue, ringdown
 from ..quantities.ringdown import TIME
-from ..quantities.userfunctions import UserFunction
 from . import excitation
+from .ringdown_modes import Excitable, Modes, RingdownMode, read_degree, read_mode
 
 if TYPE_CHECKING:
     from ..maths.waves.waveform import Waveform
 
 Data: TypeAlias = Polynomial | Callable[[Any], Any]
-Modes: TypeAlias = Iterable[Iterable[Any]]
 #: In a sum of modes, ω gets this many more digits, as exp(-iωτ) multiplies its error by τ ≤ 1000.
 PHASE_DIGITS = 8
 #: An evolved waveform is in doubles, so this precision is enough to print it.
 WAVEFORM_BITS = 64
-
-
-@exported
-class RingdownMode(NamedTuple):
-    """A mode of a ringdown. A mirror mode has -conj(ω) of the mode (l, -m, n)."""
-
-    l: float
-    n: int
-    mirror: bool = False
-    branch: int | None = None
 
 
 class _Term(NamedTuple):
@@ -64,6 +53,8 @@ class _Term(NamedTuple):
 
 def _with_inputs(route: Route, inputs: ringdown.AmplitudeInputs) -> Route:
     """Copy a route, so that it computes with these inputs in place of those that it is handed."""
+    if route.instead:
+        route = route.instead(inputs) or replace(route, instead=None)
     balls, kernel, driver = route.balls, route.kernel, route.driver
     if balls:
         route = replace(route, balls=lambda _: balls(inputs))
@@ -72,47 +63,6 @@ def _with_inputs(route: Route, inputs: ringdown.AmplitudeInputs) -> Route:
     if driver:
         route = replace(route, driver=lambda _, digits: driver(inputs, digits))
     return route
-
-
-def _least_degree(s: object, m: object) -> Fraction:
-    """Give max(|s|, |m|), the lowest l that exists, from a user's unchecked s and m."""
-    return max(abs(parameters.exact("s", s).re), abs(parameters.exact("m", m).re))
-
-
-def _is_function(raw: object, name: str) -> TypeGuard[Callable[[Any], Any]]:
-    """Tell whether the argument `name` is a function of r, and not a list of coefficients.
-
-    A polynomial object is refused, since it may be meant as either.
-    """
-    if parameters.is_polynomial_object(raw):
-        raise InputError(
-            f"{name} is a {type(raw).__name__}, whose variable may be r, 1/r or ξ; give a function "
-            "of r, such as lambda r: p(1 / r), or a list of coefficients"
-        )
-    return callable(raw)
-
-
-def _degree(raw: object) -> float:
-    """Read an angular index l, which may be a half-integer."""
-    l: Any = DEGREE.read(raw)
-    return as_index(l)
-
-
-def _read_mode(raw: Any) -> RingdownMode:
-    """Read a mode. Its mirror flag must be a bool, lest (l, m, n) be taken for (l, n, mirror)."""
-    import numpy
-
-    try:
-        mode = RingdownMode(*raw)
-    except TypeError:
-        mode = None
-    if mode is None or not isinstance(mode.mirror, (bool, numpy.bool_)):
-        raise InputError(
-            "a mode is (l, n), since m is the Ringdown's own, or (l, n, True) for a mirror mode; "
-            f"not {shorten(raw)}"
-        )
-    overtone = parameters.integer("n", mode.n, 0, int(OVERTONE.high))
-    return RingdownMode(_degree(mode.l), overtone, bool(mode.mirror), mode.branch)
 
 
 @exported
@@ -148,29 +98,18 @@ class Ringdown:
         self, *, s: float, m: float, a: Number, j: float, f: Data, g: Data | None = None,
         slicing: str = "paper", digits: int = 10,
     ) -> None:  # fmt: skip
-        given: dict[str, object] = {"s": s, "m": m, "a": a, "j": j, "slicing": slicing}
-        functions = {}
-        for name, data in (("f", f), ("g", g)):
-            if _is_function(data, name):
-                functions[name] = data
-                given[name] = [0]  # the zero polynomial holds its place
-            else:
-                given[name] = data
-        # The parameters are checked as those of the amplitude of a mode that is sure to exist.
-        case = catalogue.case_of("ringdown_amplitude", {**given, "l": _least_degree(s, m), "n": 0})
-        self._slices = case.record().slices
-        #: The parameters, with 0 in place of a function.
-        self._values = {name: x for name, x in case.values.items() if name not in ("l", "n")}
-        self._functions: dict[str, UserFunction] = {}
-        for name, function in functions.items():
-            self._functions[name] = UserFunction(function, "r", case.values["a"])
+        given = {"s": s, "m": m, "a": a, "j": j, "f": f, "g": g, "slicing": slicing}
+        self._excitable = Excitable.of(given)
         self._digits = parameters.digit_count(digits)
         self._amplitudes: dict[RingdownMode, tuple[acb, Evidence]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         """Give the constructor's arguments for a pickle, without anything computed from them."""
-        functions = {name: user.function for name, user in self._functions.items()}
-        return self._parameters | functions | {"digits": self._digits}
+        state: dict[str, Any] = self._parameters | {"digits": self._digits}
+        for name, value in self._excitable.values.items():
+            if isinstance(value, Profile) and callable(value.source):
+                state[name] = value.source
+        return state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_values" in state:  # kerrsp 0.4.0 pickled the attributes, not the arguments
@@ -181,8 +120,7 @@ class Ringdown:
     @property
     def _parameters(self) -> dict[str, int | str]:
         """Spell the parameters as a result shows them."""
-        shown = {name: parameters.spell(value) for name, value in self._values.items()}
-        return shown | dict.fromkeys(self._functions, "a function of r")
+        return spelt(self._excitable.values)
 
     def __repr__(self) -> str:
         shown = ", ".join(f"{name}={value!r}" for name, value in self._parameters.items())
@@ -192,24 +130,11 @@ class Ringdown:
         """Make a `Value` with this ringdown's parameters and, by default, its digits."""
         return Value(name, self._parameters, text, digits or self._digits, evidence)
 
-    def _case(self, mode: RingdownMode) -> Case:
-        """Build the checked case of a mode's amplitude. A mirror mode gets the case at -m."""
-        m = -self._values["m"] if mode.mirror else self._values["m"]
-        labels = {"l": mode.l, "m": m, "n": mode.n, "branch": mode.branch}
-        return catalogue.case_of("ringdown_amplitude", self._values | labels)
-
-    def _record(self, mode: RingdownMode) -> ringdown.AmplitudeInputs:
-        """Build the inputs of a mode's amplitude. Those of a mirror mode have the ringdown's m."""
-        inputs: ringdown.AmplitudeInputs = self._case(mode).record()
-        if mode.mirror:
-            return replace(inputs, m=-inputs.m, mirror=True)
-        return inputs
-
     def _run(self, mode: RingdownMode, route: Route, digits: int) -> tuple[acb, Evidence]:
         """Compute one number of a mode by a route, with its evidence."""
-        # A case cannot name a mirror mode, so the route gets its inputs from `_record` instead.
-        route = _with_inputs(route, self._record(mode))
-        ball, evidence = self._case(mode).run(route, digits, prove=None)
+        # A case cannot name a mirror mode, so the route gets its inputs from `record` instead.
+        route = _with_inputs(route, self._excitable.record(mode))
+        ball, evidence = self._excitable.case(mode).run(route, digits, prove=None)
         assert isinstance(ball, acb)
         return ball, evidence
 
@@ -218,59 +143,18 @@ class Ringdown:
         return self._run(mode, catalogue.quantity("omega").route(None), digits)
 
     def _amplitude(self, mode: RingdownMode) -> tuple[acb, Evidence]:
-        """Compute and cache a mode's amplitude, with its evidence.
-
-        It takes a quadrature if the data hold a user's function, and else the default route.
-        """
-        if mode in self._amplitudes:
-            return self._amplitudes[mode]
-        functions = self._checked_functions
-
-        def by_quadrature(x: ringdown.AmplitudeInputs, digits: int) -> acb:
-            return excitation.of_functions(x, functions, digits)
-
-        route: Route
-        if functions:
-            route = Route(driver=by_quadrature)
-        else:
+        """Compute and cache a mode's amplitude, with its evidence."""
+        if mode not in self._amplitudes:
             route = catalogue.quantity("ringdown_amplitude").route(None)
-        self._amplitudes[mode] = self._run(mode, route, self._digits)
+            self._amplitudes[mode] = self._run(mode, route, self._digits)
         return self._amplitudes[mode]
-
-    @cached_property
-    def _checked_functions(self) -> dict[str, UserFunction]:
-        """Give the user's functions that are not 0 at every sample, keyed by "f" or "g".
-
-        If that leaves no data at all, refuse: a narrow bump may have fallen between the samples.
-        """
-        nonzero = {name: user for name, user in self._functions.items() if not user.survey.is_zero}
-        has_polynomial = any(self._values["f"]) or any(self._values["g"])
-        has_data = bool(nonzero) or has_polynomial
-        if self._functions and not has_data:
-            raise InputError("the data are 0 at every r that was tried; a bump may be too narrow")
-        return nonzero
 
     def modes(self, l: Numbers | None = None, n: Integers = 0) -> list[RingdownMode]:
         """List the modes of some degrees and overtones, each followed by its mirror.
 
         By default l is j and its nearest degrees, to which the spin couples it.
         """
-        if l is None:
-            l = self._slices.degrees(reach=1)
-        degrees = leaves(read_each(DEGREE, l))
-        overtones = leaves(read_each(OVERTONE, n))
-        modes = []
-        for degree, overtone, mirror in product(degrees, overtones, (False, True)):
-            m = -self._values["m"] if mirror else self._values["m"]
-            is_pair = leaves_branch_open(self._values | {"l": degree, "m": m, "n": overtone})
-            # The label n = 8 can name a pair of curves, but at a = 0 it names only ω = -2i.
-            has_two_branches = is_pair and self._values["a"] != 0
-            branches = (0, 1) if has_two_branches else (None,)
-            for branch in branches:
-                modes.append(RingdownMode(as_index(degree), overtone, mirror, branch))
-        for mode in modes:
-            self._case(mode)  # refuses labels that name no mode
-        return list(dict.fromkeys(modes))  # each mode once, in order
+        return self._excitable.modes(l, n)
 
     def _vector(self, name: str, entries: list[tuple[acb, Evidence]]) -> Value:
         """Gather a number of each mode into one `Value`, with the weakest of their evidence."""
@@ -279,25 +163,25 @@ class Ringdown:
 
     def frequencies(self, modes: Modes) -> Value:
         """Compute the frequency of each mode."""
-        omegas = [self._frequency(_read_mode(mode), self._digits) for mode in modes]
+        omegas = [self._frequency(read_mode(mode), self._digits) for mode in modes]
         return self._vector("omega", omegas)
 
     def amplitudes(self, modes: Modes) -> Value:
         """Compute the amplitude of each mode. It is proved if f and g are polynomials."""
-        amplitudes = [self._amplitude(_read_mode(mode)) for mode in modes]
+        amplitudes = [self._amplitude(read_mode(mode)) for mode in modes]
         return self._vector("ringdown_amplitude", amplitudes)
 
     def _observed_degree(self, l: Number | None) -> float:
         """Read and check the l of the harmonic Y_l along which the signal is seen: j by default."""
-        degree = self._slices.j if l is None else _degree(l)
+        degree = self._excitable.slices.j if l is None else read_degree(l)
         # Building a mode of that degree refuses an l that this s and m do not have.
-        return self._record(RingdownMode(degree, n=0)).l
+        return self._excitable.record(RingdownMode(degree, n=0)).l
 
     def _term(self, mode: RingdownMode, l: float) -> _Term:
         """Compute a mode's ω, its amplitude along Y_l, and the evidence for both."""
         amplitude, amplitude_evidence = self._amplitude(mode)
         omega, omega_evidence = self._frequency(mode, self._digits + PHASE_DIGITS)
-        if amplitude.is_zero() or not self._slices.reaches(l):
+        if amplitude.is_zero() or not self._excitable.slices.reaches(l):
             return _Term(omega, acb(0), amplitude_evidence)
         # The mode's part along Y_l is the overlap ∫ S Y_l du of its harmonic S.
         overlap, overlap_evidence = self._run(mode, ringdown.overlap_route(l), self._digits)
@@ -310,7 +194,7 @@ class Ringdown:
 
         The digits count against the sum of the terms' moduli at each time, since they may cancel.
         """
-        chosen = [_read_mode(mode) for mode in modes]
+        chosen = [read_mode(mode) for mode in modes]
         times = read_each(TIME, time)
         if len(set(chosen)) < len(chosen):
             raise InputError("a mode is given twice, and would be added twice")
@@ -332,9 +216,8 @@ class Ringdown:
     def _waveform(self) -> Waveform:
         """Prepare the evolution of the data, which all times and harmonics share."""
         any_time = {"time": 0}  # a case needs one, and the evolution ignores it
-        inputs = catalogue.case_of("ringdown_waveform", self._values | any_time).record()
-        surveys = {name: user.survey for name, user in self._checked_functions.items()}
-        return ringdown.waveform_of(inputs, surveys)
+        case = catalogue.case_of("ringdown_waveform", {**self._excitable.values, **any_time})
+        return ringdown.evolved(case.record())
 
     def waveform(self, time: Numbers, l: Number | None = None, digits: int | None = None) -> Value:
         """Evolve the data for the whole signal along Y_l, as `ringdown_waveform` does.
@@ -363,7 +246,7 @@ class Ringdown:
         Entry (a, b) is the amplitude of mode a, if the data are mode b with the amplitude 1. Modes
         are orthogonal, so this is the unit matrix. It does not depend on f and g.
         """
-        records = [self._record(_read_mode(mode)) for mode in modes]
+        records = [self._excitable.record(read_mode(mode)) for mode in modes]
         if not records:
             raise InputError("products needs at least one mode")
         with watching() as trail:

@@ -8,7 +8,7 @@ harmonic. S(u) is a mode's spheroidal harmonic. The radial variables are t = (r 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -31,6 +31,7 @@ from ..numbers.evidence import midpoint
 from ..numbers.exact import Exact
 from ..numbers.kinds import Integers, Numbers, Polynomial
 from ..numbers.precision import bits, cached_by_precision, widen, working
+from ..numbers.profiles import Profile
 from ..numerics import derivative
 from ..problem.angular import Spheroid
 from ..problem.radial import Problem
@@ -38,14 +39,14 @@ from ..problem.slices import Slices
 from ..witness import contours, norms
 from ..witness import ringdown as by_quadrature
 from ..witness.modes import LeaverCondition
+from ..witness.realaxis import Survey
 from . import modes, regimes
 from .angular import seeded
 from .modes import GUESS, ModeInputs
+from .userfunctions import Integrals, UserFunction, path_bits, settled
 
 if TYPE_CHECKING:
-    from ..maths.waves.evolution import Profile
     from ..maths.waves.waveform import Waveform
-from ..witness.realaxis import Survey
 
 REFERENCE = "London, arXiv:2312.17678; Ripley, arXiv:2202.03837, for the minimal gauge."
 
@@ -65,6 +66,12 @@ COLLOCATIONS = (24, 8), (32, 10), (42, 12), (56, 14)
 SAFETY = 10
 
 
+@lru_cache(maxsize=8)
+def _user_function(profile: Profile, a: Fraction) -> UserFunction:
+    """Wrap a function once, so that every mode shares its survey."""
+    return UserFunction(profile.function, "r", a)
+
+
 @dataclass(frozen=True, kw_only=True)
 class InitialData(Record):
     """The inputs that give initial data."""
@@ -73,9 +80,28 @@ class InitialData(Record):
     m: float
     a: Fraction
     j: float
-    f: tuple[Exact, ...]
-    g: tuple[Exact, ...]
+    f: tuple[Exact, ...] | Profile
+    g: tuple[Exact, ...] | Profile
     slicing: str
+
+    @property
+    def polynomials(self) -> list[tuple[Exact, ...]]:
+        """List the coefficients of f and g, with none for a function."""
+        return [() if isinstance(data, Profile) else data for data in (self.f, self.g)]
+
+    @property
+    def functions(self) -> dict[str, UserFunction]:
+        """Give those of f and g that are functions, and are not 0 at every sample, by name.
+
+        If that leaves no data at all, refuse: a narrow bump may have fallen between the samples.
+        """
+        given = {"f": self.f, "g": self.g}
+        profiles = {name: x for name, x in given.items() if isinstance(x, Profile)}
+        functions = {name: _user_function(x, self.a) for name, x in profiles.items()}
+        nonzero = {name: user for name, user in functions.items() if not user.survey.is_zero}
+        if profiles and not nonzero and not any(map(any, self.polynomials)):
+            raise InputError("the data are 0 at every r that was tried; a bump may be too narrow")
+        return nonzero
 
     @property
     def slices(self) -> Slices:
@@ -85,7 +111,7 @@ class InitialData(Record):
     def in_sigma(self) -> list[acb_poly]:
         """Rewrite f and g as polynomials in σ."""
         polynomials = []
-        for coefficients in (self.f, self.g):
+        for coefficients in self.polynomials:
             balls = [coefficient.ball() for coefficient in coefficients]
             polynomials.append(ringdown.in_sigma(self.slices, balls))
         return polynomials
@@ -159,7 +185,7 @@ def amplitude(x: AmplitudeInputs, mode: named.NamedMode | None = None) -> acb:
 
     `mode` holds an ω and A that are already solved. If it is None, they are proved here.
     """
-    has_data = any(x.f) or any(x.g)
+    has_data = any(map(any, x.polynomials))
     if x.is_forbidden or not has_data:
         x.in_balls().omega.rough()  # called only to raise an error if the mode does not exist
         return acb(0)
@@ -182,7 +208,7 @@ def _amplitude_unproved(x: AmplitudeInputs, goal: int, size: int | None) -> acb:
 def _loss(x: AmplitudeInputs) -> int:
     """Estimate the bits lost in the overlap with a distant j, and in a long polynomial."""
     in_overlap = int(BITS_PER_INDEX * abs(x.l - x.j))
-    longest = max(len(x.f), len(x.g))
+    longest = max(map(len, x.polynomials))
     in_polynomials = max(0, longest - FREE_COEFFICIENTS)
     return in_overlap + in_polynomials
 
@@ -199,6 +225,57 @@ def on_contour(
         return Problem(x.s, x.m, x.a, mode.omega), mode.separation.ball(), means
 
 
+def _projector(x: AmplitudeInputs, goal: int) -> by_quadrature.Projector:
+    """Prepare the kernels that take initial data to the amplitude of x's mode."""
+    mode = x.solved(norms.profile_digits(ctx.prec))
+    problem, separation, (means_with_data, _) = on_contour(x, mode, goal)
+    return by_quadrature.Projector(x.slices, problem, separation, means_with_data)
+
+
+def _kernel(projector: by_quadrature.Projector, name: str, t: acb) -> list[acb]:
+    """Evaluate the kernel of the data that `name` stands for, "f" or "g", as a list of one."""
+    of_f, of_g = projector.kernels(t)
+    return [of_f if name == "f" else of_g]
+
+
+def _integrated(x: AmplitudeInputs, paths: Mapping[str, Integrals], goal: int) -> acb:
+    """Integrate for the amplitude of a user's functions, and add that of x's own polynomials.
+
+    `paths` has the key "f" or "g" for each datum that is a function. Its value integrates a kernel
+    times that function. The result's radius is an estimate of what the functions' rounding does.
+    """
+    mode = x.solved(norms.profile_digits(ctx.prec))
+    projector = _projector(x, goal)
+    projection = acb(0)
+    for name, path in paths.items():
+        (integral,) = path(projector.weight, partial(_kernel, projector, name), goal)
+        projection += integral
+    return projection * excited(x, mode).residue + amplitude(x, mode)
+
+
+def _of_functions(x: AmplitudeInputs, digits: int) -> acb:
+    """Compute a mode's amplitude, for data of which f or g, or both, are functions of r."""
+    functions = x.functions
+    if x.is_forbidden:  # by a symmetry, no data in Y_j excite this mode
+        return amplitude(x)  # which is 0, but still refuses a mode that does not exist
+    with working(path_bits(digits)):
+        weight = _projector(x, digits).weight
+    paths = {name: function.path(weight, digits) for name, function in functions.items()}
+    return settled(partial(_integrated, x, paths), functions.values(), digits)
+
+
+def _for_functions(x: AmplitudeInputs) -> Route[AmplitudeInputs] | None:
+    """Give the route by quadrature if the data hold a function, which no proof can reach."""
+    return Route(driver=_of_functions) if x.functions else None
+
+
+def _only_polynomials(x: InitialData) -> list[tuple[Exact, ...]]:
+    """List the coefficients of f and g for a second route, and refuse a function."""
+    if x.functions:
+        raise InputError("this method takes polynomials only, and no function of r")
+    return x.polynomials
+
+
 def _amplitude_by_contour(x: AmplitudeInputs, goal: int) -> acb:
     """Compute the amplitude by the witness, which integrates the data along a contour."""
     # Solve first, so that a mode that does not exist is refused even if its amplitude would be 0.
@@ -208,8 +285,7 @@ def _amplitude_by_contour(x: AmplitudeInputs, goal: int) -> acb:
     problem, separation, means = on_contour(x, mode, goal)
     with_data, with_itself = means  # ∫ S u^k Y_j du, and ∫ S u^k S du
     projector = by_quadrature.Projector(x.slices, problem, separation, with_data)
-    f = projector.pencil.datum(x.f)
-    g = projector.pencil.datum(x.g)
+    f, g = map(projector.pencil.datum, _only_polynomials(x))
 
     def integrand(xi: acb) -> list[acb]:
         t = xi / (1 - xi)
@@ -233,12 +309,10 @@ def overlap_route(j: float) -> Route[AmplitudeInputs]:
     return Route(balls=proved, kernel=unproved, takes_steps=True)
 
 
-def waveform_of(x: InitialData, functions: Mapping[str, Survey] = {}) -> Waveform:
-    """Prepare the evolution of some data.
-
-    `functions` may map "f" or "g" to a user's function of t, which then replaces that polynomial.
-    Each comes as a `Survey`: the function, and the points t at which it has been examined.
-    """
+@lru_cache(maxsize=8)
+def _waveform_of(x: InitialData) -> Waveform:
+    """Prepare the evolution of some data."""
+    functions = {name: user.survey for name, user in x.functions.items()}
     require("a waveform", "scipy")
     from ..maths.waves.waveform import Waveform
 
@@ -246,10 +320,10 @@ def waveform_of(x: InitialData, functions: Mapping[str, Survey] = {}) -> Wavefor
         """Evaluate a surveyed function at σ, where t = 1/σ - offset."""
         return survey.function(1 / sigma - offset)
 
-    with working(bits(DATA_DIGITS + max(len(x.f), len(x.g)))):
+    with working(bits(DATA_DIGITS + max(map(len, x.polynomials)))):
         offset = ringdown.offset(x.slices, x.slices.delta())
         f, g = x.in_sigma()
-        profiles: dict[str, Profile] = {"f": f, "g": g}
+        profiles: dict[str, Callable[[acb], acb]] = {"f": f, "g": g}
         for name, survey in functions.items():
             profiles[name] = partial(at_sigma, survey)
         waveform = Waveform(x.slices, profiles["f"], profiles["g"])
@@ -261,10 +335,7 @@ def waveform_of(x: InitialData, functions: Mapping[str, Survey] = {}) -> Wavefor
     return waveform
 
 
-_waveform_of = lru_cache(maxsize=8)(waveform_of)
-
-
-def _evolved(x: WaveformInputs) -> Waveform:
+def evolved(x: WaveformInputs) -> Waveform:
     """Fetch the evolution of the data, which every time and every l share."""
     data = InitialData(s=x.s, m=x.m, a=x.a, j=x.j, f=x.f, g=x.g, slicing=x.slicing)
     return _waveform_of(data)
@@ -283,7 +354,7 @@ def check_waveform_digits(digits: int) -> None:
 def _waveform(x: WaveformInputs, digits: int) -> acb:
     """Compute the signal at x's time and along its Y_l, by the reference's evolution."""
     check_waveform_digits(digits)
-    return _evolved(x).at(float(x.time), x.l, digits)
+    return evolved(x).at(float(x.time), x.l, digits)
 
 
 def _waveform_by_collocation(x: WaveformInputs, digits: int) -> acb:
@@ -296,7 +367,7 @@ def _waveform_by_collocation(x: WaveformInputs, digits: int) -> acb:
     coarser = None  # the signal along each Y_l, from the grid before
     for points, harmonics_beside in COLLOCATIONS:
         signals = by_quadrature.waveform(
-            x.slices, (x.f, x.g), float(x.time), points, harmonics_beside
+            x.slices, _only_polynomials(x), float(x.time), points, harmonics_beside
         )
         if coarser:
             change = max(abs(signal - coarser.get(l, 0)) for l, signal in signals.items())
@@ -312,12 +383,12 @@ def _waveform_by_collocation(x: WaveformInputs, digits: int) -> acb:
 
 def _size(x: WaveformInputs) -> Decimal:
     """Find the signal's largest modulus in any harmonic. Errors are measured relative to this."""
-    return _evolved(x).size
+    return evolved(x).size
 
 
 def check_data(x: InitialData) -> None:
     """Refuse a polynomial that is too long."""
-    count = max(len(x.f), len(x.g))
+    count = max(map(len, x.polynomials))
     if count > MOST_COEFFICIENTS:
         raise InputError(f"f and g may have {MOST_COEFFICIENTS} coefficients, not {count}")
 
@@ -331,12 +402,18 @@ DATA_DEGREE = Parameter(
     ordinary="0..6",
 )
 _PROFILES = (
-    Parameter("f", "the field at τ = 0, in ξ, or in 1/r for the minimal gauge", "polynomial"),
+    Parameter(
+        "f",
+        "the field at τ = 0, in ξ, or in 1/r for the minimal gauge",
+        "polynomial",
+        may_be_function=True,
+    ),
     Parameter(
         "g",
         "its time derivative, in the same variable",
         "polynomial",
         default=Default(lambda values: (Exact(Fraction(0)),), "0"),
+        may_be_function=True,
     ),
     Parameter(
         "slicing",
@@ -360,7 +437,13 @@ OBSERVED = replace(DEGREE, default=Default(lambda values: values["j"], "j"), ord
         (*MODE, *DATA, GUESS),
         AmplitudeInputs,
         {
-            "euler": Route(amplitude, kernel=_amplitude_unproved, loss=_loss, takes_steps=True),
+            "euler": Route(
+                amplitude,
+                kernel=_amplitude_unproved,
+                loss=_loss,
+                takes_steps=True,
+                instead=_for_functions,
+            ),
             "contour": witness(_amplitude_by_contour, _loss),
         },
         check=check_data,

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..numbers import profiles
 from . import files, outputs
 
 FORMAT, VERSION = "kerrsp-run", 1
@@ -55,7 +56,9 @@ class Journal:
             if restart:
                 self._stream.truncate(0)
             # Through JSON and back, so that the settings compare equal to those read from the file.
-            self._load(json.loads(json.dumps(settings)))
+            text = json.dumps(settings)
+            # A function in a file may have changed, under the same name.
+            self._load(json.loads(text) | profiles.fingerprints(text))
         except BaseException:
             self.close()
             raise

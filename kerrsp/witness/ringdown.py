@@ -253,7 +253,7 @@ def _angular_matrices(slices: Slices, degrees: Sequence[float]) -> list[Any]:
     return [static[block], linear[block], quadratic[block]]
 
 
-def _generator(slices: Slices, size: int, degrees: Sequence[float]) -> tuple[list[acb], Any]:
+def generator(slices: Slices, size: int, degrees: Sequence[float]) -> tuple[list[acb], Any]:
     """Collocate the pencil at `size` Chebyshev points, the last at ξ = 1, and at some degrees l.
 
     Return the points, and the matrix d/dτ. It acts on a state that holds the field and then its
@@ -281,8 +281,8 @@ def _propagator(slices: Slices, size: int, reach: int, step: float) -> tuple[lis
     """
     from scipy.linalg import expm
 
-    points, generator = _generator(slices, size, slices.degrees(reach))
-    return points, expm(generator * step)
+    points, d_tau = generator(slices, size, slices.degrees(reach))
+    return points, expm(d_tau * step)
 
 
 def waveform(

@@ -26,4 +26,5 @@ if __name__ == "__main__":
             if page.stem == "search":  # its picture is the report's own map
                 ((_, figure),) = maps.figures([model.load(Path(scratch, "report/report.json"))])
                 plots.save(figure, Path(scratch, picture))
-            shutil.copy(Path(scratch, picture), PAGES / picture)
+            for drawn in Path(scratch).glob(f"{page.stem}*.png"):
+                shutil.copy(drawn, PAGES)

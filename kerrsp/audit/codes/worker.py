@@ -18,6 +18,7 @@ import time
 import traceback
 from collections.abc import Callable
 from fractions import Fraction
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -160,14 +161,24 @@ def _as_double(re: Fraction, im: Fraction) -> tuple[object, list[Fraction]]:
     return number, [got_re, got_im]
 
 
+@cache
+def _function_in_file(spec: str) -> Any:
+    """Load file.py:name once, so that a code can recognise the data of its last evolution."""
+    path, _, name = spec.rpartition(":")
+    return runpy.run_path(path)[name]
+
+
 def _argument(value: Any, input_type: str) -> tuple[object, str | None]:
     """Convert a request's parameter to the type that the code takes.
 
-    `value` is an integer, a word, a number as [text, exact Re, exact Im], or a list of numbers.
+    `value` is an integer, a word, a number as [text, exact Re, exact Im], a list of numbers, or
+    a dict that names a function.
     Return the argument and, if it is one number that was rounded, its exact value as text.
     """
     if isinstance(value, (int, str)):
         return value, None
+    if isinstance(value, dict):
+        return _function_in_file(value["function"]), None
     if isinstance(value[0], list):  # the coefficients of a polynomial
         converted = [_argument(coefficient, input_type) for coefficient in value]
         return [number for number, _ in converted], None

@@ -147,6 +147,9 @@ TWO_M_SPIN = Convention(
     changing(_doubled, "a"),
     changing(_halved, "a"),
 )
+TWO_M_TIME = Convention(
+    "2M-time", "the time in units of 2M", changing(_doubled, "time"), changing(_halved, "time")
+)
 # A code may call c "gamma". Our cases never do, so that name is converted in one direction only.
 CONJUGATE = Convention(
     "conjugate",

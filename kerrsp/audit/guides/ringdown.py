@@ -5,7 +5,8 @@ from functools import partial
 
 from flint import acb
 
-from ...engine import Case
+from ...engine import Case, Exact
+from ...numbers.profiles import Profile
 from . import conventions, modes
 from .differences import Lookalike, Lookup, neighbours
 from .guide import AuditGuide, Headings, Mistakes
@@ -26,12 +27,19 @@ def _lookalikes(case: Case) -> Iterator[Lookalike]:
         yield from neighbours(case)
 
 
+def _conjugated(data: tuple[Exact, ...] | Profile) -> object:
+    """Conjugate a polynomial's coefficients, or a function of r."""
+    if isinstance(data, Profile):
+        return lambda r: data.function(r.conjugate()).conjugate()
+    return tuple(term.conjugate() for term in data)
+
+
 def _of_mirror(case: Case, lookup: Lookup) -> acb:
     """Find the mirror mode's amplitude, by the symmetry Ψ(m, u) → conj Ψ(-m, -u)."""
     values = case.values
-    conjugated = {}  # the initial data f and g, each as a polynomial's coefficients
+    conjugated = {}
     for name in ("f", "g"):
-        conjugated[name] = tuple(term.conjugate() for term in values[name])
+        conjugated[name] = _conjugated(values[name])
     # Under u → -u, the mode's harmonic l and the data's harmonic j differ in sign by (-1)^(l - j).
     parity = (-1) ** int(abs(values["l"] - values["j"]))
     opposite = modes.at_opposite_m(case).changed(**conjugated)
@@ -49,7 +57,7 @@ GUIDES = [
     ),
     _guide(
         "ringdown_waveform",
-        conventions=[conventions.CONJUGATE],
+        conventions=[conventions.CONJUGATE, conventions.TWO_M_TIME],
         headings=Headings(["waveform", "signal", "psi"]),
     ),
 ]

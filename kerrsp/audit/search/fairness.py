@@ -140,7 +140,7 @@ def excuse(claim: Claim, inputs: str, digits: int) -> str:
         if not suspect.has_shape:
             return ""
         reasons: dict[str, Callable[[], Iterator[list[float]]]] = {
-            "it is small for such a value, and its error is small against the usual size": suspect.by_whole,
+            "it is unusually small, and so is its error against the usual size": suspect.by_whole,
             "it is beside a zero, and its error is small against nearby values": suspect.by_zero,
         }
         if unit:

@@ -30,6 +30,8 @@ SOLUTIONS = {"r": "R", "dr": "dR", "r'": "dR", "dr/dr": "dR", "rprime": "dR", "r
 UNAMBIGUOUS = {"Q": "quality", "Lambda": "cosmological"}
 #: Columns that are neither a parameter nor a quantity, with their other headings.
 _OTHERS = {"mass": [], "value": [], "skip": ["ignore", "evidence", "format", "version", "about"]}
+#: The columns of a simulation, for `kerrsp project`.
+_OTHERS |= {"rho": [], "dpsi": ["psidot", "dtpsi", "dpsi/dt", "dpsi/dtau"]}
 #: The settings of a convergence study.
 _OTHERS |= {"precision": ["dps", "working precision"], "method": ["variant"]}
 _OTHERS["truncation"] = ["depth", "terms", "nterms", "nmax", "lmax", "resolution", "matrix size"]
@@ -37,7 +39,7 @@ _LETTERS = {"ω": "omega", "λ": "lambda", "χ": "chi", "ℓ": "l", "τ": "tau",
 _LETTERS |= {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "η": "eta"}
 _LETTERS |= {"ξ": "xi", "μ": "mu", "µ": "mu", "∞": "inf", "Ė": "Edot", "φ": "phi", "ϕ": "phi"}
 _LETTERS |= {"π": " pi ", "−": "-", "–": "-", "×": "*", "·": "*", "ℜ": "re", "ℑ": "im"}
-_LETTERS |= {"☉": "sun", "⊙": "sun"}
+_LETTERS |= {"ρ": "rho", "☉": "sun", "⊙": "sun"}
 #: Words that add nothing to a heading: a type, or the mass, which is 1.
 _FILLERS = ("M", "/M", "float", "double", "qnm", "part")
 _TYPESET = r"\\(?:math(?:rm|it|bf|frak|cal)|text\w*|rm|operatorname|hat|tilde|left|right|[,;! ])"

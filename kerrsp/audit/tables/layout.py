@@ -14,6 +14,7 @@ from ...engine import Values
 from ...errors import InputError
 from ...numbers import parameters
 from ...numbers.numerals import NAN, Numeral, shorten
+from ...numbers.profiles import IN_FILE
 from ...quantities import catalogue
 from ..guides.index import GUIDES, guide_of
 from ..guides.physics import FIELD_MASS, HOLE_MASS, Assumption
@@ -64,7 +65,7 @@ def _has_mass(given: Values) -> bool:
 def _exact(name: str, raw: object) -> object:
     """Read a parameter so that two spellings of it compare equal."""
     if name in POLYNOMIALS:
-        return parameters.polynomial(name, raw)
+        return parameters.initial_data(name, raw)
     if name in TEXT:
         return str(raw).lower()
     return parameters.exact(name, raw)
@@ -364,6 +365,10 @@ class Layout:
         cell: object = None
         if field and field.text(row):
             cell = field.text(row) if name in TEXT else field.read(row, is_value=False)
+        # Auditing a table must not run a file that only the table names.
+        if isinstance(cell, str) and IN_FILE.fullmatch(cell):
+            if cell != fixed.get(name):
+                raise InputError(f"a cell names a function; to let it run, give {name}={cell}")
         if name not in fixed:
             return cell
         if field and cell is not None and _exact(name, cell) != _exact(name, fixed[name]):

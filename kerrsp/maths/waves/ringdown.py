@@ -149,18 +149,48 @@ def pairings(op: Operator, separation: acb, x: acb, count: int) -> list[acb]:
     return table[:count]
 
 
+class RadialProducts(NamedTuple):
+    """A mode's radial products with a polynomial p in σ: ⟨f|p⟩, ⟨f|Q0 p⟩ and ⟨f|Q2 p⟩."""
+
+    plain: acb
+    static: acb
+    quadratic: acb
+
+
+def radial_products(
+    slices: Slices, op: Operator, separation: acb, polynomials: Sequence[acb_poly]
+) -> list[RadialProducts]:
+    """Compute a mode's radial products with each of some polynomials in σ."""
+    static, _, quadratic = powers_of_omega(slices)
+    images = [(p, static(p), quadratic * p) for p in polynomials]
+    longest = max(image.length() for three in images for image in three)
+    table = pairings(op, separation, offset(slices, op.delta), longest)
+
+    def paired(p: acb_poly) -> acb:
+        return sum((c * pairing for c, pairing in zip(p.coeffs(), table, strict=False)), acb(0))
+
+    return [RadialProducts(*map(paired, three)) for three in images]
+
+
+def weights(op: Operator, j: float, overlaps: State, radial: RadialProducts) -> State:
+    """Compute ⟨F|(Q1 + ω Q2) p Y⟩ and ⟨F|i Q2 p Y⟩, for a mode F and the harmonic Y of degree j.
+
+    These are F's products with the field p Y, and with the time derivative p Y. `overlaps` holds
+    ∫ S Y du and ∫ S u² Y du. As ⟨F|Q(ω) p Y⟩ = 0, Q1 + ω Q2 acts as -Q0/ω.
+    """
+    overlap, overlap_with_u2 = overlaps
+    spherical = (j - op.s) * (j + op.s + 1)  # the eigenvalue A of Y
+    of_field = (radial.plain * spherical - radial.static) * overlap / op.omega
+    # The angular part of Q2 is a²u².
+    of_rate = I * (radial.quadratic * overlap + radial.plain * op.a**2 * overlap_with_u2)
+    return of_field, of_rate
+
+
 def projection(
     slices: Slices, op: Operator, separation: acb, overlaps: State, f: acb_poly, g: acb_poly
 ) -> acb:
-    """Compute ⟨F|(Q1 + ω Q2) f Y + i Q2 g Y⟩ for a mode F, and polynomials f and g in σ.
-
-    `overlaps` holds ∫ S Y du and ∫ S u² Y du. As ⟨F|Q(ω) f Y⟩ = 0, Q1 + ω Q2 acts as -Q0/ω.
-    """
-    static, _, quadratic = powers_of_omega(slices)
-    overlap, overlap_with_u2 = overlaps
-    spherical = (slices.j - slices.s) * (slices.j + slices.s + 1)  # the eigenvalue A of Y
-    from_field = (f * spherical - static(f)) * (1 / op.omega)  # -Q0 f / ω
-    source = (from_field + quadratic * g * I) * overlap
-    source += g * (I * op.a**2 * overlap_with_u2)  # the angular part of Q2 is a²u²
-    table = pairings(op, separation, offset(slices, op.delta), source.length())
-    return sum((c * pairing for c, pairing in zip(source.coeffs(), table, strict=True)), acb(0))
+    """Compute a mode's product with the field f Y and its time derivative g Y, as in `weights`."""
+    with_f, with_g = radial_products(slices, op, separation, [f, g])
+    of_field, _ = weights(op, slices.j, overlaps, with_f)
+    _, of_rate = weights(op, slices.j, overlaps, with_g)
+    return of_field + of_rate

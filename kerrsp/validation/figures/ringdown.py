@@ -9,7 +9,8 @@ import numpy
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from ...objects.ringdown import Ringdown, RingdownMode
+from ...objects.ringdown import Ringdown
+from ...objects.ringdown_modes import RingdownMode
 from ...report import plots
 
 #: The times that are drawn. By the last, the tail of ordinary data has mostly emerged.

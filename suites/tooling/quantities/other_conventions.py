@@ -130,6 +130,7 @@ MAPLE = ("alpha", "beta", "gamma", "delta", "eta")
 CONVENTIONS = {
     "2i-omega": lambda name, x: ours(name, x) / 1j,
     "2M-omega": two_m_omega,
+    "2M-time": lambda name, x: ours(name, moved(x, lambda time: 2 * time, "time")),
     "2M-spin": lambda name, x: ours(name, moved(x, lambda a: 2 * a, "a")),
     "both-ends": lambda name, x: sum(
         ours(f"{name.rpartition('_')[0]}_{end}", x) for end in ("infinity", "horizon")

@@ -1,0 +1,245 @@
+"""One mode's amplitude from the expansion of a slice, or of a run of slices, with its error.
+
+The amplitude at the time τ is Σ (F f + G g), over the coefficients f of Ψ and g of ∂τΨ. The weights
+F and G grow with the degree k of the polynomial, so the terms fall until they meet the data's
+noise, and then rise. The sum is cut there. docs/snapshots.md has the method.
+
+Weights and coefficients have the axes (polynomial, harmonic).
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from flint import acb, acb_poly
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.polynomial.chebyshev import chebder, chebval, chebvander
+
+from ..errors import AccuracyError
+from ..maths.waves import ringdown
+from ..numbers.precision import bits, working
+from ..quantities.ringdown import AmplitudeInputs, excited
+from .sampled import Array, Expansion
+
+#: The error of a cut is measured by this many terms around it.
+TERMS_IN_A_ROW = 4
+#: A double's rounding, as a share of the largest coefficient.
+ROUNDING = 2e-16
+#: The weights are computed to these digits, and DIGITS_PER_POLYNOMIAL more for what cancels between
+#: the powers in each T_k. They are refused if they then have fewer than HELD_DIGITS.
+WEIGHT_DIGITS, DIGITS_PER_POLYNOMIAL, HELD_DIGITS = 24, 0.9, 15
+#: Without ∂τΨ, a window has one of these numbers of slices, or all that there are.
+WINDOW_LENGTHS = 5, 7, 10, 13, 18, 25, 35, 50
+#: A window has the shape sin^POWER. One with the lower CHECK_POWER measures its error, and so do
+#: those that lack its first or its last slice.
+POWER, CHECK_POWER = 6, 4
+#: The best of many windows may agree with those three by luck, so the gap is taken this many times:
+#: with even steps in time, and with steps that differ by over the share UNEVEN. The simulations of
+#: `tox -e snapshots` set both.
+EVEN_MARGIN, UNEVEN_MARGIN, UNEVEN = 2, 16, 0.01
+#: Windows begin at no more than this many of the slices, since neighbours tell nothing new.
+MOST_STARTS = 40
+#: A window is at least this long in τ if the run is, since a short one magnifies noise.
+SHORTEST_WINDOW = 1
+
+
+class Weights(NamedTuple):
+    """A mode's ω, and its weights for the given harmonics followed by their missing neighbours."""
+
+    omega: complex
+    on_field: Array
+    on_rate: Array
+
+
+class Estimate(NamedTuple):
+    """An amplitude referred to τ = 0 and its absolute error, from the slices around a time."""
+
+    time: float
+    amplitude: complex
+    error: float
+
+
+def _chebyshev(span: tuple[float, float], count: int) -> Iterator[acb_poly]:
+    """Yield T_0, T_1, … over a span of σ, as polynomials in σ."""
+    low, high = map(acb, span)
+    x = acb_poly([-(high + low) / (high - low), 2 / (high - low)])
+    previous, current = x, acb_poly([1])  # T_(-1) = T_1
+    for _ in range(count):
+        yield current
+        previous, current = current, 2 * x * current - previous
+
+
+def weights(
+    x: AmplitudeInputs, span: tuple[float, float], count: int, degrees: Sequence[float]
+) -> Weights:
+    """Compute the amplitudes of the data T_k Y_j in Arb, and round them to doubles."""
+    digits = WEIGHT_DIGITS + math.ceil(DIGITS_PER_POLYNOMIAL * count)
+    for attempt_digits in (digits, 2 * digits, 4 * digits):
+        with working(bits(attempt_digits)):
+            mode = excited(x, x.solved(attempt_digits))
+            polynomials = list(_chebyshev(span, count))
+            radial = ringdown.radial_products(x.slices, mode.op, mode.separation, polynomials)
+            on_field, on_rate = [], []
+            for j in degrees:
+                overlaps = mode.overlap(j) * mode.residue, mode.overlap(j, power=2) * mode.residue
+                pairs = [ringdown.weights(mode.op, j, overlaps, each) for each in radial]
+                on_field.append([of_field for of_field, _ in pairs])
+                on_rate.append([of_rate for _, of_rate in pairs])
+            balls = np.array([on_field, on_rate], dtype=object).transpose(0, 2, 1)
+            radii = np.vectorize(lambda ball: float(ball.rad()))(balls)
+            values = balls.astype(complex)
+            # Far harmonics have tiny weights, so a polynomial's errors count against its largest.
+            sizes = abs(values).max(axis=(0, 2))
+            if np.all(radii.max(axis=(0, 2)) <= 10.0**-HELD_DIGITS * sizes):
+                return Weights(complex(mode.op.omega), *values)
+    raise AccuracyError("the weights of this mode cannot be computed")
+
+
+def _envelope(coefficients: Array) -> Array:
+    """Bound each coefficient by the largest from its degree on, so that none is small by chance."""
+    from_the_top = np.maximum.accumulate(abs(coefficients[::-1]), axis=0)
+    return np.maximum(from_the_top[::-1], ROUNDING * from_the_top.max())
+
+
+class Projector:
+    """The projection of an expansion on one mode."""
+
+    def __init__(self, x: AmplitudeInputs, data: Expansion) -> None:
+        self._data = data
+        given = list(data.degrees)
+        lowest = max(abs(x.s), abs(x.m))
+        nearby = {j + step for j in (*given, x.l) for step in range(-2, 3)}
+        missing = sorted(j for j in nearby - set(given) if j >= lowest)
+        if not x.a:  # without spin, the mode has its own harmonic alone
+            missing = [j for j in missing if j == x.l]
+        #: For each missing harmonic, the place of the nearest one that is given.
+        self._nearest = [int(np.argmin(abs(np.array(given) - j))) for j in missing]
+        _, count, width = data.field.shape
+        self.omega, on_field, on_rate = weights(x, data.span, count, given + missing)
+        self._given = on_field[:, :width], on_rate[:, :width]
+        self._missing = on_field[:, width:], on_rate[:, width:]
+
+    def _terms(self, field: Array, rate: Array) -> Array:
+        """List each polynomial's term of the amplitude."""
+        on_field, on_rate = self._given
+        return (on_field * field + on_rate * rate).sum(axis=1)
+
+    def _angular_error(self, field: Array, rate: Array, cut: int, is_initial: bool) -> float:
+        """Estimate what the harmonics that the data lack would add to a sum of `cut` terms.
+
+        Each is taken to be as large as the nearest that they have, but initial data are whole as
+        they are given. If angles were fitted, any harmonic may be off by as much as the last two.
+        """
+        error = 0.0
+        if self._data.is_fitted or not is_initial:
+            on_field, on_rate = self._missing
+            terms = on_field * field[:, self._nearest] + on_rate * rate[:, self._nearest]
+            error += abs(terms[:cut].sum(axis=0)).sum()
+        if self._data.is_fitted:
+            on_field, on_rate = self._given
+            aliased = on_field[:cut].T @ field[:cut, -2:] + on_rate[:cut].T @ rate[:cut, -2:]
+            error += abs(aliased).sum()
+        return error
+
+    def _cut(self, field: Array, rate: Array) -> tuple[int, float]:
+        """Choose how many terms to add, and estimate the error of that sum.
+
+        Each run of TERMS_IN_A_ROW terms offers a cut, after its smallest term.
+        """
+        on_field, on_rate = map(abs, self._given)
+        field_bounds, rate_bounds = _envelope(field), _envelope(rate)
+        bounds = (on_field * field_bounds + on_rate * rate_bounds).sum(axis=1)
+        runs = sliding_window_view(bounds, TERMS_IN_A_ROW)
+        last_terms = np.arange(len(runs)) + runs.argmin(axis=1)
+        # Noise is in the terms before a cut too, and the top coefficients measure it.
+        noise = on_field * field_bounds[-TERMS_IN_A_ROW] + on_rate * rate_bounds[-TERMS_IN_A_ROW]
+        noise_so_far = np.sqrt(np.cumsum((noise**2).sum(axis=1)))
+        errors = runs.sum(axis=1) + noise_so_far[last_terms]
+        sums = np.cumsum(self._terms(field, rate))[last_terms]
+        # A faint feature may show only in later terms. A later sum then differs by more than its
+        # own error, and the earlier one must answer for that.
+        beyond_later = np.triu(abs(sums[:, None] - sums) - errors)
+        errors = np.maximum(errors, beyond_later.max(axis=1))
+        best = errors.argmin()
+        return int(last_terms[best]) + 1, float(errors[best])
+
+    def _of_slice(self, index: int) -> Estimate:
+        """Project one slice that has ∂τΨ."""
+        assert self._data.rate is not None
+        time = float(self._data.times[index])
+        field, rate = self._data.field[index], self._data.rate[index]
+        cut, error = self._cut(field, rate)
+        error += self._angular_error(field, rate, cut, is_initial=time == 0)
+        return self._referred(time, self._terms(field, rate)[:cut].sum(), error)
+
+    def _referred(self, time: float, amplitude: complex, error: float) -> Estimate:
+        """Refer the amplitude at some time to τ = 0. One that overflows has no digit."""
+        with np.errstate(all="ignore"):
+            phase = np.exp(1j * self.omega * time)
+            referred = Estimate(time, complex(amplitude * phase), error * abs(phase))
+        return referred if math.isfinite(referred.error) else Estimate(time, 0, math.inf)
+
+    def _averaged(self, window: range, power: int, middle: float) -> tuple[Array, Array]:
+        """Average Ψ and ∂τΨ over a window w, each times exp(iω(τ - middle)).
+
+        ∂τΨ is integrated by parts, which puts -(w' + iωw) on Ψ.
+        """
+        times = self._data.times[window]
+        half = (times[-1] - times[0]) / 2
+        x = (times - times[0]) / half - 1
+        angle = math.pi * (x + 1) / 2
+        steps = np.gradient(times)
+        w = np.sin(angle) ** power * steps
+        slope = power * np.sin(angle) ** (power - 1) * np.cos(angle) * math.pi / (2 * half) * steps
+        # The sum integrates by parts exactly only on a fine, even grid. Amend w' by the least that
+        # makes it exact for polynomials of low degree.
+        count = len(x) // 2 + 2
+        derivatives = chebval(x, chebder(np.eye(count))) / half
+        polynomials = chebvander(x, count - 1).T
+        defect = polynomials @ slope + derivatives @ w
+        slope = slope - np.linalg.lstsq(polynomials, defect, rcond=None)[0]
+        phase = np.exp(1j * self.omega * (times - middle)) / w.sum()
+        field = self._data.field[window]
+        on_rate = -(slope + 1j * self.omega * w) * phase
+        return np.tensordot(w * phase, field, 1), np.tensordot(on_rate, field, 1)
+
+    def _of_window(self, window: range) -> Estimate:
+        """Project a run of slices that lack ∂τΨ."""
+        middle = float(self._data.times[window[0]] + self._data.times[window[-1]]) / 2
+        field, rate = self._averaged(window, POWER, middle)
+        cut, error = self._cut(field, rate)
+        error += self._angular_error(field, rate, cut, is_initial=False)
+        amplitude = self._terms(field, rate)[:cut].sum()
+        gaps = []
+        for other in (window, CHECK_POWER), (window[1:], POWER), (window[:-1], POWER):
+            gaps.append(abs(self._terms(*self._averaged(*other, middle))[:cut].sum() - amplitude))
+        steps = np.diff(self._data.times[window])
+        margin = UNEVEN_MARGIN if np.ptp(steps) > UNEVEN * steps.max() else EVEN_MARGIN
+        return self._referred(middle, amplitude, error + margin * max(gaps))
+
+    def _windows(self, start: int) -> Iterator[range]:
+        """Yield the windows that begin at one slice. Of a dense run they take every few slices."""
+        times = self._data.times
+        left = len(times) - start
+        per_window = np.searchsorted(times, times[start] + SHORTEST_WINDOW) - start
+        stride = max(1, min(per_window, left) // WINDOW_LENGTHS[2])
+        available = len(range(0, left, stride))
+        for length in sorted({min(length, available) for length in WINDOW_LENGTHS}):
+            if length >= WINDOW_LENGTHS[0]:
+                yield range(start, start + (length - 1) * stride + 1, stride)
+
+    def series(self) -> list[Estimate]:
+        """Estimate the amplitude on each slice; or without ∂τΨ, by windows along the run."""
+        count = len(self._data.times)
+        if self._data.rate is not None:
+            return [self._of_slice(index) for index in range(count)]
+        by_time: dict[float, Estimate] = {}
+        for start in range(0, count, math.ceil(count / MOST_STARTS)):
+            estimates = [self._of_window(window) for window in self._windows(start)]
+            if estimates:
+                best = min(estimates, key=lambda estimate: estimate.error)
+                by_time.setdefault(best.time, best)
+        return sorted(by_time.values(), key=lambda estimate: estimate.time)

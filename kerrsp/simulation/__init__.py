@@ -1,0 +1,1 @@
+"""A simulation's file: how it is read, and whether its amplitudes are conserved."""

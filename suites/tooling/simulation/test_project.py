@@ -1,0 +1,150 @@
+"""`Snapshot` and `kerrsp project`: layouts, refusals, and the audit with no reference."""
+
+import json
+import pickle
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import kerrsp
+from kerrsp.objects.sampled import spherical_harmonics
+from kerrsp.problem.slices import Slices
+from kerrsp.validation.simulation import simulated
+
+DATA = {"s": -2, "m": 2, "a": "0.7", "j": 2, "f": [1], "slicing": "minimal"}
+WORDS = "s=-2 m=2 a=0.7 l=2"
+SMALL = {"size": 24, "reach": 4}
+
+
+@cache
+def run(potential=0, a="0.7"):
+    return simulated(**DATA | {"a": a}, time=np.arange(0, 13, 2), potential=potential, **SMALL)
+
+
+@cache
+def truth():
+    return complex(kerrsp.ringdown_amplitude(**DATA, l=2, n=0, digits=14))
+
+
+def table(arguments, without=()):
+    axes = ["time", "rho", "u" if "u" in arguments else "j"]
+    grids = np.meshgrid(*(arguments[x] for x in axes), indexing="ij")
+    columns = dict(zip(axes, grids, strict=True))
+    for name in {"psi", "dpsi"} - set(without):
+        columns |= {f"{name}_re": arguments[name].real, f"{name}_im": arguments[name].imag}
+    return {name: column.ravel() for name, column in columns.items()}
+
+
+def save(columns, name="run.csv"):
+    rows = np.transpose(list(columns.values()))
+    np.savetxt(name, rows, delimiter=",", header=",".join(columns), comments="")
+
+
+def fundamental(**arguments):
+    return kerrsp.Snapshot(**arguments).amplitudes([(2, 0)])[0]
+
+
+def test_every_layout_gives_one_amplitude():
+    given = run()
+    one = {"time": 4, "psi": given["psi"][2], "dpsi": given["dpsi"][2]}
+    expected = fundamental(**given | one)
+    assert abs(expected - truth()) < expected.error < 1e-5
+    turned = {"psi": one["psi"].T, "dpsi": one["dpsi"].T}
+    rho, j = np.meshgrid(given["rho"], given["j"], indexing="ij")
+    flat = {"rho": rho.ravel(), "j": j.ravel(), "psi": one["psi"].ravel()}
+    for changes in (turned, {"rho": rho, "j": j}, flat | {"dpsi": one["dpsi"].ravel()}):
+        assert fundamental(**given | one | changes) == expected
+    assert pickle.loads(pickle.dumps(expected)).error == expected.error
+
+
+def test_angles():
+    given, u = run(), np.linspace(-1, 1, 41)
+    harmonics = spherical_harmonics(Slices(-2, 2, 0, 2, True), given["j"], u)
+    fields = {name: given[name][1:] @ harmonics.T for name in ("psi", "dpsi")}
+    found = fundamental(**given | fields | {"j": None, "u": u, "time": given["time"][1:]})
+    assert abs(found - truth()) < found.error < 1e-6
+
+
+def test_missing_harmonics_count_in_the_error():
+    given = run()
+    only_first = {name: given[name][2, :, 0] for name in ("psi", "dpsi")}
+    found = fundamental(**given | only_first | {"time": 4, "j": 2})
+    assert 1e-5 < abs(found - truth()) < found.error
+
+
+def test_a_late_term_is_not_cut_off():
+    rho = np.sin(np.linspace(0, np.pi / 2, 30)) ** 2 / 2
+    series = np.polynomial.Chebyshev([1, *[0] * 9, 1e-3], domain=[0, 0.5])
+    f = [str(x) for x in series.convert(kind=np.polynomial.Polynomial).coef]
+    right = complex(kerrsp.ringdown_amplitude(**DATA | {"a": 0, "f": f}, l=2, n=0, digits=14))
+    found = fundamental(s=-2, m=2, a=0, time=0, rho=rho, j=2, psi=series(rho), dpsi=0 * rho)
+    assert abs(found - right) < 1e-9
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"rho": lambda x: 0.9 * x}, "do not reach the horizon"),
+        ({"rho": lambda x: 0.02 + 0.97 * x}, "do not reach null infinity"),
+        ({"rho": lambda x: 2 * x}, "other units"),
+        ({"psi": lambda x: x[:, 1:]}, "its axes must be time"),
+        ({"psi": lambda x: x * np.nan}, "finite"),
+        ({"j": lambda x: [2, 2, 3, 4, 5]}, "given twice"),
+        ({"j": lambda x: [1, 2, 3, 4, 5]}, "at least"),
+        ({"j": lambda x: None}, "either"),
+    ],
+)
+def test_refusals(changes, message):
+    given = run()
+    with pytest.raises(kerrsp.InputError, match=message):
+        kerrsp.Snapshot(**given | {name: change(given[name]) for name, change in changes.items()})
+
+
+def test_the_command(cli):
+    save(table(run()) | {"energy": table(run())["time"]})
+    done = cli(f"project run.csv {WORDS} n=0 --json")
+    first, mirror = json.loads(done.out)["amplitudes"]
+    assert (first["l"], first["n"], first["mirror"], mirror["mirror"]) == (2, 0, False, True)
+    assert abs(complex(*first["value"].values()) - truth()) < max(first["error"], 1e-14)
+    assert done.status == 0 and "not used: energy" in done.err
+    series = cli(f"project run.csv {WORDS} n=0 --series").out.splitlines()
+    assert len(series) == 1 + 2 * 7 and "PASS" not in series[-1]
+
+
+def test_arrays_in_a_file(cli):
+    given = run()
+    np.savez("run.npz", **{name: given[name] for name in ("time", "rho", "j", "psi", "dpsi")})
+    save(table(given))
+    assert cli(f"project run.npz {WORDS} n=0").out == cli(f"project run.csv {WORDS} n=0").out != ""
+
+
+def test_a_bad_file(cli):
+    save({name: column[:-1] for name, column in table(run()).items()})
+    assert "psi is missing at time = 12" in cli(f"project run.csv {WORDS}").err
+    save({name: x[:120] for name, x in table(run(), without=["dpsi"]).items()})
+    assert "at least 5 slices" in cli(f"project run.csv {WORDS}").err
+    save(table(run()) | {"a": 0.5 + 0 * table(run())["j"]})
+    assert "the file has a = 0.5" in cli(f"project run.csv {WORDS}").err
+
+
+def test_a_right_code_passes(cli):
+    save(table(run()))
+    done = cli(f"project run.csv {WORDS} n=0 --require 4 --plot drift.png")
+    assert done.status == 0 and "PASS: 2 of 2 modes" in done.out and Path("drift.png").exists()
+    assert "INCOMPLETE" in cli(f"project run.csv {WORDS} n=0 --require 14").out
+
+
+@pytest.mark.parametrize("fault", [{"potential": 1e-3}, {"a": "0.707"}])
+def test_a_wrong_term_and_a_wrong_spin_are_caught(cli, fault):
+    save(table(run(**fault)))
+    done = cli(f"project run.csv {WORDS} n=0 --require 3")
+    assert done.status == 1 and "FAIL" in done.out and "2M" not in done.out
+
+
+def test_a_time_in_units_of_2m(cli):
+    given = run()
+    save(table(given | {"time": given["time"] / 2, "dpsi": 2 * given["dpsi"]}))
+    done = cli(f"project run.csv {WORDS} n=0 --require 4")
+    assert done.status == 1 and "units of 2M" in done.out
