@@ -23,8 +23,8 @@ CONTENTS = {
     "Worked examples": "docs/examples/ringdown docs/examples/polynomials docs/examples/overtones "
     "docs/examples/leaver docs/examples/search "
     "docs/examples/superradiance docs/examples/clouds docs/examples/fluxes",
-    "Compute": "docs/quantities docs/conventions docs/ringdown docs/snapshots docs/waves docs/orbits "
-    "docs/cousins docs/tabulate docs/labels",
+    "Compute": "docs/quantities docs/conventions docs/ringdown docs/snapshots docs/waves "
+    "docs/orbits docs/cousins docs/tabulate docs/labels",
     "Check a code": "docs/audit docs/search docs/tables docs/notebooks docs/converge docs/formats",
     "Why trust it": "docs/mathematics docs/equations docs/methods docs/proofs docs/validation "
     "docs/benchmarks",

@@ -28,7 +28,7 @@ def test_one_slice(check):
 def at_shares_of_rho(shares):
     """The slice τ = 5, at these shares of the way from null infinity to the horizon in 1/r."""
     inner_over_outer = (1 - 0.51**0.5) / (1 + 0.51**0.5)
-    return simulated(**DATA, time=[5], xi=(1 - shares) / (1 - inner_over_outer * shares), size=44)
+    return simulated(**DATA, time=[5], xi=(1 - shares) / (1 - inner_over_outer * shares), size=30)
 
 
 def test_overtones_from_one_slice(check):

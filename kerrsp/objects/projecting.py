@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import acb, acb_poly
@@ -31,8 +31,8 @@ ROUNDING = 2e-16
 #: The weights are computed to these digits, and DIGITS_PER_POLYNOMIAL more for what cancels between
 #: the powers in each T_k. They are refused if they then have fewer than HELD_DIGITS.
 WEIGHT_DIGITS, DIGITS_PER_POLYNOMIAL, HELD_DIGITS = 24, 0.9, 15
-#: Without ∂τΨ, a window has one of these numbers of slices, or all that there are.
-WINDOW_LENGTHS = 5, 7, 10, 13, 18, 25, 35, 50
+#: Without ∂τΨ, a window reaches one of these numbers of slices to each side, or as far as it can.
+WINDOW_REACHES = 2, 3, 5, 8, 12, 18
 #: A window has the shape sin^POWER. One with the lower CHECK_POWER measures its error, and so do
 #: those that lack its first or its last slice.
 POWER, CHECK_POWER = 6, 4
@@ -40,10 +40,11 @@ POWER, CHECK_POWER = 6, 4
 #: with even steps in time, and with steps that differ by over the share UNEVEN. The simulations of
 #: `tox -e snapshots` set both.
 EVEN_MARGIN, UNEVEN_MARGIN, UNEVEN = 2, 16, 0.01
-#: Windows begin at no more than this many of the slices, since neighbours tell nothing new.
-MOST_STARTS = 40
-#: A window is at least this long in τ if the run is, since a short one magnifies noise.
-SHORTEST_WINDOW = 1
+#: At most this many slices are the centre of a window, since neighbours tell nothing new.
+MOST_CENTRES = 60
+#: Slices are skipped where they are so dense that the longest window would be shorter than about
+#: twice this in τ, since a short one magnifies noise.
+SHORTEST_WINDOW = 2
 
 
 class Weights(NamedTuple):
@@ -208,7 +209,7 @@ class Projector:
 
     def _of_window(self, window: range) -> Estimate:
         """Project a run of slices that lack ∂τΨ."""
-        middle = float(self._data.times[window[0]] + self._data.times[window[-1]]) / 2
+        middle = float(self._data.times[window[len(window) // 2]])
         field, rate = self._averaged(window, POWER, middle)
         cut, error = self._cut(field, rate)
         error += self._angular_error(field, rate, cut, is_initial=False)
@@ -220,26 +221,29 @@ class Projector:
         margin = UNEVEN_MARGIN if np.ptp(steps) > UNEVEN * steps.max() else EVEN_MARGIN
         return self._referred(middle, amplitude, error + margin * max(gaps))
 
-    def _windows(self, start: int) -> Iterator[range]:
-        """Yield the windows that begin at one slice. Of a dense run they take every few slices."""
+    def _windows(self, centre: int) -> Iterator[range]:
+        """Yield the windows around one slice. Of a dense run they take every few slices."""
         times = self._data.times
-        left = len(times) - start
-        per_window = np.searchsorted(times, times[start] + SHORTEST_WINDOW) - start
-        stride = max(1, min(per_window, left) // WINDOW_LENGTHS[2])
-        available = len(range(0, left, stride))
-        for length in sorted({min(length, available) for length in WINDOW_LENGTHS}):
-            if length >= WINDOW_LENGTHS[0]:
-                yield range(start, start + (length - 1) * stride + 1, stride)
+        room = min(centre, len(times) - 1 - centre)
+        nearby = np.sum(abs(times - times[centre]) <= SHORTEST_WINDOW / 2)
+        stride = max(1, min(nearby, 2 * room) // WINDOW_REACHES[-1])
+        for reach in sorted({min(reach, room // stride) for reach in WINDOW_REACHES}):
+            if reach >= WINDOW_REACHES[0]:
+                yield range(centre - reach * stride, centre + reach * stride + 1, stride)
 
     def series(self) -> list[Estimate]:
-        """Estimate the amplitude on each slice; or without ∂τΨ, by windows along the run."""
+        """Estimate the amplitude on each slice; or without ∂τΨ, by the best window around it."""
         count = len(self._data.times)
         if self._data.rate is not None:
             return [self._of_slice(index) for index in range(count)]
-        by_time: dict[float, Estimate] = {}
-        for start in range(0, count, math.ceil(count / MOST_STARTS)):
-            estimates = [self._of_window(window) for window in self._windows(start)]
-            if estimates:
-                best = min(estimates, key=lambda estimate: estimate.error)
-                by_time.setdefault(best.time, best)
-        return sorted(by_time.values(), key=lambda estimate: estimate.time)
+        least = WINDOW_REACHES[0]
+        # Of a long run, the early slices give the most digits, so the centres crowd there.
+        shares = np.linspace(0, 1, MOST_CENTRES) ** 2
+        centres: Any = range(least, count - least)
+        if len(centres) > MOST_CENTRES:
+            centres = np.unique(np.round(least + shares * (len(centres) - 1)).astype(int))
+        series = []
+        for centre in centres:
+            estimates = map(self._of_window, self._windows(centre))
+            series.append(min(estimates, key=lambda estimate: estimate.error))
+        return series

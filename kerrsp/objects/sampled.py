@@ -26,9 +26,11 @@ from ..witness import spherical
 
 Array: TypeAlias = NDArray[Any]
 #: The share of the radial points that may become polynomials. The rest may be aliased.
-RESOLVED = 0.9
-#: A fit takes functions while its condition number is below this. N even points then get about
-#: 2.5 √N polynomials.
+RESOLVED = 0.8
+#: T_k is cos kθ, and the highest may turn by this phase across the widest gap in θ. N even points
+#: then get 2√N polynomials. More would begin to fit the simulation's own error.
+MOST_PHASE = 4
+#: A fit takes functions only while its condition number is below this.
 MOST_CONDITION = 10
 #: More polynomials than this would have weights that leave nothing of a double.
 MOST_POLYNOMIALS = 96
@@ -145,7 +147,8 @@ def _fit(functions: Array) -> Array:
 def radial_fit(sigma: Array) -> Array:
     """Build the matrix that takes samples at rising σ to Chebyshev coefficients."""
     x = 2 * (sigma - sigma[0]) / (sigma[-1] - sigma[0]) - 1
-    count = min(int(RESOLVED * len(x)), MOST_POLYNOMIALS)
+    widest_gap = abs(np.diff(np.arccos(x.clip(-1, 1)))).max()
+    count = int(min(RESOLVED * len(x), MOST_PHASE / widest_gap, MOST_POLYNOMIALS))
     return _fit(chebvander(x, count - 1))
 
 

@@ -17,7 +17,7 @@ from ..numbers.numerals import Numeral
 from ..progress import with_clocks
 from ..quantities.ringdown import DATA_DEGREE
 from . import sampled
-from .projecting import TERMS_IN_A_ROW, WINDOW_LENGTHS, Estimate, Projector
+from .projecting import TERMS_IN_A_ROW, WINDOW_REACHES, Estimate, Projector
 from .ringdown_modes import Excitable, Modes, RingdownMode, read_mode
 from .sampled import Array, Expansion
 
@@ -96,7 +96,7 @@ class Snapshot:
     >>> rho = [k / 40 for k in range(21)]
     >>> snapshot = kerrsp.Snapshot(s=-2, m=2, a=0, time=0, rho=rho, j=2, psi=rho, dpsi=[0] * 21)
     >>> print(f"{snapshot.amplitudes([(2, 0)])[0]:.6f}")
-    0.039614+0.020927j
+    0.095760-0.082858j
     """
 
     @public
@@ -132,10 +132,9 @@ class Snapshot:
         slices = self._excitable.slices
         times, rho, angular = points
         sampled.check_reach(slices, rho)
-        if len(fields) == 1 and len(times) < WINDOW_LENGTHS[0]:
-            raise InputError(
-                f"without dpsi, at least {WINDOW_LENGTHS[0]} slices are needed, not {len(times)}"
-            )
+        fewest = 2 * WINDOW_REACHES[0] + 1
+        if len(fields) == 1 and len(times) < fewest:
+            raise InputError(f"without dpsi, at least {fewest} slices are needed, not {len(times)}")
         if not fields[0].any() and not fields[-1].any():
             raise InputError("the field is 0 at every point")
         if has_angles:

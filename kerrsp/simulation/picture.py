@@ -34,7 +34,7 @@ def draw(series: Mapping[RingdownMode, Amplitudes], require: float | None, path:
     if require:
         below.axhline(10**-require, color=plots.FAILED, linestyle="--")
     above.set(ylabel="|amplitude|, referred to τ = 0")
-    below.set(xlabel="time τ/M", ylabel="relative drift; dotted, the projection's error")
+    below.set(xlabel="time τ/M", ylabel="relative drift, and error (dotted)")
     if heard:
         figure.legend(loc="outside right upper", fontsize=8, frameon=False)
     plots.save(figure, path)

@@ -11,7 +11,7 @@ from . import fairness
 #: The most cases that are tried to shrink one failure. Five parameters seldom need over 60.
 MOST_TRIALS = 150
 #: The most for a failure whose every trial is slow: a timeout, or a sum over modes.
-MOST_SLOW_TRIALS = 8
+MOST_SLOW_TRIALS = 4
 #: What the cases of each failing verdict do.
 KINDS = {
     "short": "are short of digits",

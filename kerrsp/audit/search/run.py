@@ -162,7 +162,8 @@ class SearchSource(CodeSource):
         worst = []
         for strand in self._strands:
             failures = [result for result in strand.results if result.row["ok"] is False]
-            chosen = failures if self.examines_all else spread(failures, EXAMINED)
+            answered = [result for result in failures if "evidence" in result.row]
+            chosen = answered if self.examines_all else spread(answered, EXAMINED)
             probes += [result.probe for result in chosen]
             measured = [result for result in failures if "value" in result.row]
             if measured:
@@ -209,6 +210,8 @@ class SearchSource(CodeSource):
             rows = [row for strand in self._strands for row in strand.replaced[verdict]]
             if rows:
                 notes.append(f"Drawn again: {len(rows)} that {reason}, such as {rows[0]['id']}")
+        if given_up := [strand.label for strand in self._strands if strand.is_given_up]:
+            notes.append(f"Stopped early, for timing out again and again: {', '.join(given_up)}.")
         if self.adapter.comparisons:
             notes.append(f"Comparisons are not searched: {', '.join(self.adapter.comparisons)}.")
         return notes

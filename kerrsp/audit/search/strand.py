@@ -29,6 +29,10 @@ MOST_ASKED, LEAST_ASKED = 30, 3000
 #: Of the cases that have no reference, which may be slow, fewer are replaced: this many times the
 #: function's share, and a few more.
 MOST_UNREFERENCED, FEW = 1, 10
+#: A function that has timed out this often is asked no more. It has failed, and each such case
+#: takes the whole timeout. So that this is seen early, a batch has at most FIRST_BATCH cases more
+#: than all those before it.
+MOST_TIMEOUTS, FIRST_BATCH = 5, 40
 #: A region has no further case if this many draws in a row repeat earlier ones.
 MOST_REPEATS = 200
 
@@ -95,8 +99,9 @@ class Strand:
         if len(self.replaced["no reference"]) > MOST_UNREFERENCED * self.share + FEW:
             return []
         room = max(MOST_ASKED * self.share, LEAST_ASKED) - len(self._asked)
+        batch = len(self._asked) + FIRST_BATCH
         self._found = "drawn"
-        return self._new(min(total - len(self.results), room), propose)
+        return self._new(min(total - len(self.results), room, batch), propose)
 
     def _starting_points(self, count: int) -> list[Probe]:
         """Choose where a round starts: mostly at the worst passes, which may border a new fault."""
@@ -129,8 +134,15 @@ class Strand:
         self._found = "climbed"
         return self._new(count, propose)
 
+    @property
+    def is_given_up(self) -> bool:
+        """Tell whether the function has timed out too often to be asked again."""
+        return sum(x.row["verdict"] == "timed out" for x in self.results) >= MOST_TIMEOUTS
+
     def next_probes(self) -> list[Probe]:
         """List the next cases to ask, or none at the end. `add` must get the row of each."""
+        if self.is_given_up:
+            return []
         probes = self._drawn(self.share - int(CLIMBING * self.share))
         while not probes and self._rounds_left:
             probes = self._climbed()
