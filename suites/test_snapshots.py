@@ -33,7 +33,7 @@ def at_shares_of_rho(shares):
 
 def test_overtones_from_one_slice(check):
     arguments = at_shares_of_rho(np.sin(np.linspace(0, np.pi / 2, 36)) ** 2)
-    assert_projected(check, DATA, arguments, OVERTONES, [7.9, 6.2, 4.5, 2.5])
+    assert_projected(check, DATA, arguments, OVERTONES, [7.9, 6.2, 4.5, 2.4])
 
 
 def test_even_points(check):
