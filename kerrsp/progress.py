@@ -31,6 +31,12 @@ def _is_watched() -> bool:
     return _is_notebook() or bool(sys.stderr and sys.stderr.isatty())
 
 
+def tell(message: str) -> None:
+    """Print a line about the work, if a person can see it."""
+    if _is_watched():
+        print(message, file=sys.stderr, flush=True)
+
+
 class _NotebookLine(io.StringIO):
     """A line under a notebook's cell, which each write replaces.
 

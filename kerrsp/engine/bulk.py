@@ -5,11 +5,14 @@ has been put on a line.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import partial
+from typing import TypeVar
 
 from flint import acb
 
+from .. import compiled
 from ..errors import KerrspError
 from ..numbers.evidence import watching
 from ..numbers.precision import held_digits, working
@@ -19,6 +22,7 @@ from .interpolating import interpolated
 from .quantity import Quantity
 from .sweep import Analytic, Sweep
 
+T = TypeVar("T")
 #: Fewer cases than this on a line are computed one by one.
 SHORTEST_LINE = 4
 #: A ball from a sweep is accepted if it holds this many digits more than are printed.
@@ -130,9 +134,68 @@ def _each_swept(cases: Sequence[Case], digits: int, prove: bool = False) -> Iter
         yield ready.pop(position, None)
 
 
-def swept(cases: Sequence[Case], digits: int) -> list[Value | None]:
-    """Return each case's value from a sweep, or None if no sweep gives it."""
-    return list(_each_swept(cases, digits))
+def _filled(
+    values: Sequence[Value | None],
+    compute: Callable[[list[Case]], Iterator[T]],
+    cases: Sequence[Case],
+) -> Iterator[Value | T]:
+    """Yield each value, or where that is None, what `compute` gives for its case."""
+    lacking = [case for case, value in zip(cases, values, strict=True) if value is None]
+    outcomes = compute(lacking)
+    return (next(outcomes) if value is None else value for value in values)
+
+
+def may_compile(quantity: Quantity, method: str | None, prove: bool | None) -> bool:
+    """Tell whether the compiled path may stand in. It never does for a proof or a second route."""
+    return not prove and quantity.route(method) is quantity.route(None)
+
+
+def _compiled(cases: Sequence[Case], digits: int, job: int = 0) -> list[Value | None]:
+    """Give each case's value from the compiled path, or None. See `swept` for `job`."""
+    values: list[Value | None] = [None] * len(cases)
+    alike: defaultdict[tuple[Quantity, tuple[str, ...]], list[int]] = defaultdict(list)
+    waiting = dict.fromkeys(range(len(cases)))
+    if digits > compiled.MOST_DIGITS:  # it gives only starts, and a sweep needs none
+        for _, line in _sweeps(cases):
+            for position in line:
+                del waiting[position]
+    for position in waiting:
+        alike[cases[position].quantity, tuple(cases[position].values)].append(position)
+    for (quantity, names), positions in alike.items():
+        is_of_use = digits <= compiled.MOST_DIGITS or quantity.start
+        if is_of_use and compiled.serves(quantity.name, names, max(job, len(positions))):
+            from .compiling import values_of
+
+            found = values_of([cases[k] for k in positions], digits)
+            for position, value in zip(positions, found, strict=True):
+                values[position] = value
+    return values
+
+
+def swept(cases: Sequence[Case], digits: int, job: int = 0) -> list[Value | None]:
+    """Return each case's value from the compiled path or from a sweep, or else None.
+
+    If the cases are only a part of a job, then `job` is the number of its cases.
+    """
+    return list(_filled(_compiled(cases, digits, job), partial(_each_swept, digits=digits), cases))
+
+
+def in_arb(
+    cases: Sequence[Case], digits: int, method: str | None = None, prove: bool = False
+) -> Iterator[Value | KerrspError]:
+    """Yield each case's value, or its error, without the compiled path."""
+    quantities = {case.quantity for case in cases}
+    is_reference = all(quantity.route(method) is quantity.route(None) for quantity in quantities)
+    swept_values: Iterable[Value | None] = [None] * len(cases)
+    if is_reference:  # sweeps replace only the default route, and never another that was asked for
+        swept_values = _each_swept(cases, digits, prove)
+    for case, value in zip(cases, swept_values, strict=True):
+        try:
+            if value is None:
+                value = case.evaluate(digits, method, prove)
+            yield value
+        except KerrspError as error:
+            yield error
 
 
 def attempt(
@@ -143,15 +206,7 @@ def attempt(
     Here `prove=None` means False, unlike for a single case. A value may still come out `enclosed`,
     if its route makes no estimate.
     """
-    quantities = {case.quantity for case in cases}
-    is_reference = all(quantity.route(method) is quantity.route(None) for quantity in quantities)
-    swept_values: Iterable[Value | None] = [None] * len(cases)
-    if is_reference:  # sweeps replace only the default route, and never another that was asked for
-        swept_values = _each_swept(cases, digits, bool(prove))
-    for case, value in zip(cases, swept_values, strict=True):
-        try:
-            if value is None:
-                value = case.evaluate(digits, method, bool(prove))
-            yield value
-        except KerrspError as error:
-            yield error
+    values: list[Value | None] = [None] * len(cases)
+    if all(may_compile(quantity, method, prove) for quantity in {case.quantity for case in cases}):
+        values = _compiled(cases, digits)
+    return _filled(values, partial(in_arb, digits=digits, method=method, prove=bool(prove)), cases)

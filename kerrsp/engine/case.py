@@ -9,6 +9,7 @@ from ..modes.named import ModeAtSpin, NamedMode, in_balls
 from ..numbers import parameters
 from ..numbers.evidence import Evidence
 from ..numbers.exact import Exact
+from ..numbers.numerals import Numerals
 from ..numbers.precision import Balls, working
 from ..numbers.value import Value
 from .labels import INDICES, OVERTONE, as_index, check_degree, mode_of, needs_branch
@@ -76,13 +77,14 @@ class Case:
                 self.values.pop("branch", None)
             if "n" not in quantity.required:  # then n was given to name a mode in place of ω or c
                 self.mode_at_spin = ModeAtSpin.of(mode_of(self.values), self.values["a"])
-        self._is_real = False
+        #: Whether the value is known to be real.
+        self.is_real = False
         if quantity.check or quantity.is_real:
             record = self.record()
             if quantity.check:
                 quantity.check(record)
             if quantity.is_real:
-                self._is_real = quantity.is_real(record)
+                self.is_real = quantity.is_real(record)
 
     @cached_property
     def parameters(self) -> dict[str, int | str]:
@@ -159,11 +161,13 @@ class Case:
 
     def value(self, balls: Balls, evidence: Evidence, digits: int) -> Value:
         """Round balls to the case's `Value`. Raise if they do not support `digits` digits."""
-        quantity = self.quantity
-        text = quantity.error_measure.printed(balls, digits, self.record)
-        return Value(
-            quantity.name, self.parameters, text, digits, evidence, quantity.labels, self._is_real
-        )
+        text = self.quantity.error_measure.printed(balls, digits, self.record)
+        return self.value_of(text, evidence, digits)
+
+    def value_of(self, text: Numerals, evidence: Evidence, digits: int) -> Value:
+        """Wrap numerals that have `digits` right digits as the case's `Value`."""
+        name, labels = self.quantity.name, self.quantity.labels
+        return Value(name, self.parameters, text, digits, evidence, labels, self.is_real)
 
     def evaluate(
         self, digits: object = 64, method: str | None = None, prove: bool | None = None

@@ -23,7 +23,7 @@ from ..numbers.value import Value
 from .accuracy import AgainstModulus, Pace
 from .parameter import Default, Parameter, StandIn, Substitute, Values
 from .route import R, Record, Route
-from .sweep import Analytic, Sweep
+from .sweep import Analytic, Start, Sweep
 
 #: The width to which the list of a function's arguments is wrapped.
 HELP_WIDTH = 96
@@ -56,6 +56,7 @@ class Quantity(Generic[R]):
     is_real: Callable[[R], bool] | None = None
     #: The fast paths, by which many values along one parameter share their work.
     sweeps: Sequence[Sweep[R] | Analytic[R]] = ()
+    start: Start[R] | None = None
     #: Whether most of a sweep's work lies in its last points, as on a damped curve towards a = 1.
     is_dearest_last: bool = False
     scalar: bool = True

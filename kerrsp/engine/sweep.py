@@ -40,3 +40,12 @@ class Analytic(NamedTuple, Generic[R]):
     #: then refers to the first number, and finish(record, *numbers) gives the quantity.
     smoother_route: Route[R] | None = None
     finish: Callable[..., Any] | None = None
+
+
+class Start(NamedTuple, Generic[R]):
+    """How Arb goes on from the compiled path's values, to more digits than that has."""
+
+    #: The quantities whose compiled values make the start.
+    quantities: Sequence[str]
+    #: finish(record, *balls, known_digits, digits) gives the value's ball, or None where it cannot.
+    finish: Callable[..., acb | None]

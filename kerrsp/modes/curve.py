@@ -37,6 +37,18 @@ def _in_doubles(mode_at_spin: ModeAtSpin) -> list[acb]:
     return [acb(node.omega), acb(node.separation)]
 
 
+def corrected(
+    mode_at_spin: ModeAtSpin, omega: acb, separation: acb, known_places: int, digits: int
+) -> tuple[acb, acb] | None:
+    """Correct an ω and A that are on the curve to `digits`. Return None for a hard root."""
+    places = digits + INTERPOLATED_PLACES
+    condition = CanonicalCondition(mode_at_spin.mode, mode_at_spin.a, separation.mid())
+    root = roots.Corrector(places)(condition, omega.mid(), known_places)
+    if root is None:
+        return None
+    return root, condition.with_radius(root, places)
+
+
 @lru_cache(maxsize=4)  # ω and A are asked for separately, and so share one computation
 def _along(mode: Mode, spins: tuple[Fraction, ...], digits: int) -> list[Sequence[acb] | None]:
     """Interpolate ω and A in arcsin a, at rising spins a ≥ 0. None marks where that fails."""

@@ -158,7 +158,7 @@ class Value(Arithmetic):
 
     def tolist(self) -> Any:
         """Return the entries in nested lists. Each is a `Value`, with its digits and evidence."""
-        if not isinstance(self._data, list):
+        if not self.ndim:
             return self
         return [part.tolist() for part in self]
 
@@ -245,12 +245,19 @@ class Value(Arithmetic):
             raise OverflowError(f"{self.quantity} is outside the range of doubles; use to_mpmath()")
         return double
 
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+    def _doubles(self) -> NDArray[Any]:
+        """Round the entries to an array of complex doubles."""
         import numpy
 
         array = numpy.array(mapped(self._double, self._data), complex)
         if not array.size:  # restore a shape such as (0, 3), which the nested list [] cannot show
             array = array.reshape(self.shape)
+        return array
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        import numpy
+
+        array = self._doubles()
         wants_real = dtype is not None and numpy.dtype(dtype).kind in "fiu"  # floats or integers
         if not wants_real:
             return array.astype(dtype or complex)
@@ -410,7 +417,7 @@ class Value(Arithmetic):
 
     def _brief(self, size: int) -> str:
         """Format as `str` does, but elide a long array. `size` is that of the outermost array."""
-        if not isinstance(self._data, list):
+        if not self.ndim:
             return str(self._data)
         return elided(self._entries(), size, lambda part: part._brief(size))
 
@@ -423,10 +430,11 @@ class Value(Arithmetic):
         about = f"{self.digits} digits"
         if "..." in shown:  # entries were elided
             about = f"shape {self.shape}, {about}"
-        if isinstance(self._data, Numeral) and self._data.below:  # a number too small to resolve
-            about = f"within {numerals.text(self._data.below)}"
-        if isinstance(self._data, Numeral) and self._data.size:  # a point of a waveform
-            about += f" of the size {numerals.text(self._data.size)}"
+        single = None if self.ndim else self._scalar()
+        if single and single.below:  # a number too small to resolve
+            about = f"within {numerals.text(single.below)}"
+        if single and single.size:  # a point of a waveform
+            about += f" of the size {numerals.text(single.size)}"
         return f"<{self.quantity} = {shown} ({about}, {self.evidence})>"
 
 

@@ -18,6 +18,7 @@ from ..engine import Quantity, Record, Route, Sweep, Value, declare
 from ..engine.labels import CURVE, MODE
 from ..engine.parameter import Parameter
 from ..engine.quantity import always
+from ..engine.sweep import Start
 from ..errors import TrackingError
 from ..maths.heun import proofs
 from ..maths.paper.critical import threshold_gap
@@ -156,6 +157,16 @@ def _in_spin(part: int) -> Sweep:
     return Sweep("a", partial(sweep, False), proved=partial(sweep, True))
 
 
+def _from_start(part: int) -> Start:
+    """Build the step from a compiled ω and A to more digits of ω (part 0) or A (part 1)."""
+
+    def finish(x: ModeInputs, omega: acb, separation: acb, known: int, digits: int) -> acb | None:
+        pair = curve.corrected(x.mode_at_spin, omega, separation, known, digits)
+        return pair[part] if pair else None
+
+    return Start(("omega", "separation"), finish)
+
+
 def _critical_spins(
     x: CurveInputs, digits: int, condition: type[Condition], form: Callable[[float, arb, arb], arb]
 ) -> list[acb]:
@@ -262,7 +273,7 @@ _of_mode = partial(
 )
 
 
-@declare(_of_mode(routes=_mode_routes(OMEGA), sweeps=[_in_spin(OMEGA)]))
+@declare(_of_mode(routes=_mode_routes(OMEGA), sweeps=[_in_spin(OMEGA)], start=_from_start(OMEGA)))
 def omega(
     *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers,
     branch: Integers | None = None, near: Numbers | None = None,
@@ -279,7 +290,13 @@ def omega(
     """
 
 
-@declare(_of_mode(routes=_mode_routes(SEPARATION), sweeps=[_in_spin(SEPARATION)]))
+@declare(
+    _of_mode(
+        routes=_mode_routes(SEPARATION),
+        sweeps=[_in_spin(SEPARATION)],
+        start=_from_start(SEPARATION),
+    )
+)
 def separation(
     *, s: Numbers, l: Numbers, m: Numbers, n: Integers | None = None, a: Numbers,
     branch: Integers | None = None, near: Numbers | None = None,

@@ -25,6 +25,30 @@ from ..paper.operator import I, Operator
 from . import radial
 
 
+def incidence_from(op: Operator, t: acb, in_state: State, up_state: State) -> acb:
+    """Compute B_inc = W[in, up] / (2iω), from (R, dR/dr) of R_in and of R_up at one t."""
+    R_in, dR_in = in_state
+    R_up, dR_up = up_state
+    Delta = 4 * op.delta**2 * t * (1 + t)
+    wronskian = Delta ** (op.s + 1) * (R_in * dR_up - R_up * dR_in)
+    return wronskian / (2 * I * op.omega)
+
+
+def wronskian_with_reversed(op: Operator, t: acb, ours: State, other: State) -> acb:
+    """Compute W[f, Δ^-s g], where f is a solution at (s, m, ω) and g at (-s, -m, -ω)."""
+    f, df = ours
+    g, dg = other
+    delta = op.delta
+    Delta = 4 * delta**2 * t * (1 + t)
+    dDelta = 2 * delta * (1 + 2 * t)  # dΔ/dr
+    return Delta * (f * dg - g * df) - op.s * dDelta * f * g
+
+
+def horizon_wronskian(op: Operator) -> acb:
+    """Return the Wronskian of the two waves at the horizon, W[in, out] = 4ikr+ + 2sδ."""
+    return -2 * op.delta * op.B0
+
+
 class Scattering:
     """The solutions and amplitudes of one radial equation, at the working precision."""
 
@@ -53,16 +77,8 @@ class Scattering:
             t = radial.distance(op, r)
             in_state = radial.ingoing(op, self.separation, t)
             up_state = radial.outgoing(op, self.separation, t, self.direction)
-            self._states[r] = in_state, up_state, self._incidence_from(t, in_state, up_state)
+            self._states[r] = in_state, up_state, incidence_from(op, t, in_state, up_state)
         return self._states[r]
-
-    def _incidence_from(self, t: acb, in_state: State, up_state: State) -> acb:
-        """Compute B_inc = W[in, up] / (2iω), from (R, dR/dr) of R_in and of R_up at one t."""
-        R_in, dR_in = in_state
-        R_up, dR_up = up_state
-        Delta = 4 * self.op.delta**2 * t * (1 + t)
-        wronskian = Delta ** (self.op.s + 1) * (R_in * dR_up - R_up * dR_in)
-        return wronskian / (2 * I * self.op.omega)
 
     def along(self, radii: Sequence[acb], is_ingoing: bool) -> tuple[list[State], acb]:
         """Enclose (R, dR/dr) at rising radii for R_in or for R_up, and also B_inc."""
@@ -73,12 +89,12 @@ class Scattering:
             states = radial.along(op, separation, distances, is_ingoing=True)
             t = distances[-1]
             up_state = radial.outgoing(op, separation, t, self.direction)
-            return states, self._incidence_from(t, states[-1], up_state)
+            return states, incidence_from(op, t, states[-1], up_state)
         states = radial.along(op, separation, distances[::-1], is_ingoing=False)
         states.reverse()
         t = distances[0]
         in_state = radial.ingoing(op, separation, t)
-        return states, self._incidence_from(t, in_state, states[0])
+        return states, incidence_from(op, t, in_state, states[0])
 
     def _matching_point(self) -> acb:
         """Choose a t at which two solutions are cheap to reach. Any t gives the same Wronskian."""
@@ -89,15 +105,6 @@ class Scattering:
         problem = self.problem
         omega = problem.omega * Fraction(-1)
         return Operator.of(replace(problem, s=-problem.s, m=-problem.m, omega=omega))
-
-    def _wronskian_with_reversed(self, t: acb, ours: State, other: State) -> acb:
-        """Compute W[f, Δ^-s g], where f is a solution at (s, m, ω) and g at (-s, -m, -ω)."""
-        f, df = ours
-        g, dg = other
-        delta = self.op.delta
-        Delta = 4 * delta**2 * t * (1 + t)
-        dDelta = 2 * delta * (1 + 2 * t)  # dΔ/dr
-        return Delta * (f * dg - g * df) - self.op.s * dDelta * f * g
 
     def in_incidence(self) -> acb:
         """Enclose B_inc = W[in, up] / (2iω), the incident amplitude of R_in."""
@@ -112,15 +119,11 @@ class Scattering:
         angle = -confluent.direction(op.omega.conjugate())
         down = radial.outgoing(self._reversed_operator(), self.separation + 2 * op.s, t, angle)
         in_state = radial.ingoing(op, self.separation, t)
-        return self._wronskian_with_reversed(t, in_state, down) * I / (2 * op.omega)
-
-    def _horizon_wronskian(self) -> acb:
-        """Return the Wronskian of the two waves at the horizon, W[in, out] = 4ikr+ + 2sδ."""
-        return -2 * self.op.delta * self.op.B0
+        return wronskian_with_reversed(op, t, in_state, down) * I / (2 * op.omega)
 
     def up_incidence(self) -> acb:
         """Enclose C_inc = W[in, up] / W[in, out], the incident amplitude of R_up."""
-        return self.wronskian / self._horizon_wronskian()
+        return self.wronskian / horizon_wronskian(self.op)
 
     def up_reflection(self) -> acb:
         """Enclose C_ref = W[up, out] / W[in, out], the reflected amplitude of R_up."""
@@ -128,7 +131,7 @@ class Scattering:
         t = self._matching_point()
         out = radial.ingoing(self._reversed_operator(), self.separation + 2 * op.s, t)
         up = radial.outgoing(op, self.separation, t, self.direction)
-        return self._wronskian_with_reversed(t, up, out) / self._horizon_wronskian()
+        return wronskian_with_reversed(op, t, up, out) / horizon_wronskian(self.op)
 
     def cosine(self) -> acb:
         """Enclose cos 2π(ν - l) from the monodromy. It is cos 2πν if l is an integer."""
