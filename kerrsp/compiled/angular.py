@@ -11,7 +11,7 @@ import numpy as np
 
 from . import modes, spheroid
 from .lines import smooth
-from .points import Cut, above_rounding, groups, in_order, names_a_harmonic
+from .points import Cut, groups, in_order, names_a_harmonic
 from .wides import Array, Wides
 
 #: A mode's A is on the curve that its l names if the two agree to this share. Two eigenvalues may
@@ -29,7 +29,7 @@ def _solutions(
     rows = rows[is_served[rows]]
     labels = np.stack([s, l, m, j], axis=1)[rows]
     heights = (u + 0 * c)[rows]
-    out = np.full((4, len(rows), 2), np.nan, complex)
+    out = Wides.blank(3, len(rows))
     spheroid.solutions(wanted, labels, c[rows].parts, heights.parts, *cut, out)
     results = [Wides.unknown(len(c)) for _ in out]
     for result, parts in zip(results, out, strict=True):
@@ -59,15 +59,15 @@ def _of_problem(cut: Cut, wanted: int, x: dict[str, Any], **more: Any) -> list[W
 def spheroidal_eigenvalue(cut: Cut, **x: Any) -> Wides:
     """Compute A."""
     value, *_ = _of_problem(cut, spheroid.EIGENVALUE, x)
-    return above_rounding(value, 1 + abs(x["s"]) + x["l"] ** 2, cut)
+    return value
 
 
-def core(cut: Cut, x: dict[str, Any], u: Any) -> tuple[Wides, Wides, Wides, Array]:
-    """Compute A, the core of S and its slope, and the size of the terms of those two.
+def core(cut: Cut, x: dict[str, Any], u: Any) -> tuple[Wides, Wides, Wides]:
+    """Compute A, and the core of S and its slope.
 
     S is its core times (1 - u)^(α/2) (1 + u)^(β/2), with α = |m + s| and β = |m - s|.
     """
-    value, polynomial, slope, terms = _of_problem(cut, spheroid.HARMONIC, x, u=u)
+    value, polynomial, slope = _of_problem(cut, spheroid.HARMONIC, x, u=u)
     # The first spherical harmonic's core is the constant that gives it a unit norm.
     squared = Wides.unknown(len(value))
     alphas, betas = abs(x["m"] + x["s"]), abs(x["m"] - x["s"])
@@ -76,7 +76,7 @@ def core(cut: Cut, x: dict[str, Any], u: Any) -> tuple[Wides, Wides, Wides, Arra
         top = (alpha + beta + 1) * math.comb(alpha + beta, alpha)
         squared[rows] = Wides.of_exact([Fraction(top, 2 ** (alpha + beta + 1))])
     norm = squared.sqrt()
-    return value, polynomial * norm, slope * norm, abs(terms.hi * norm.hi)
+    return value, polynomial * norm, slope * norm
 
 
 def _harmonic(cut: Cut, x: dict[str, Any], order: int) -> Wides:
@@ -87,12 +87,11 @@ def _harmonic(cut: Cut, x: dict[str, Any], order: int) -> Wides:
         half_turn = (x["theta"] * 0.5j).exp()
         north, south = 2 * half_turn.imag**2, 2 * half_turn.real**2
     alpha, beta = abs(x["m"] + x["s"]), abs(x["m"] - x["s"])
-    _, value, slope, terms = core(cut, x, (south - north) / 2)
+    _, value, slope = core(cut, x, (south - north) / 2)
     if order:
         rate = (beta / south - alpha / north) / 2  # of the powers of 1 ± u
         value = slope + rate * value
-        terms = terms * (1 + beta / abs(south.hi) + alpha / abs(north.hi))
-    return above_rounding(value, terms, cut) * north ** (alpha / 2) * south ** (beta / 2)
+    return value * north ** (alpha / 2) * south ** (beta / 2)
 
 
 @smooth("c", "a")

@@ -21,13 +21,15 @@ from ..modes.seeds.following import (
 from ..modes.seeds.tracking import SHARE_UP
 from .jit import formula, kernel
 from .leaver import DOUBLE_PLACES, mode_near
-from .wide import load, store, wide
+from .wide import ROUNDING, load, store, wide
 from .wides import Array
 
 #: A curve ends where Re ω falls below this, at a node or halfway between two.
 AXIS_MARGIN = 0.002
 #: A step that fails this often in a row, ever shorter, ends the curve.
 ATTEMPTS = 6
+#: So does a shorter step than this, at which the nodes' noise spoils a prediction.
+SHORTEST_STEP = 1e-8
 #: A mode may lie this many tolerances from the interpolated curve. Each node lies within one of
 #: its extrapolation, and interpolation is closer; but the first nodes are allowed far more.
 MOST_DRIFT = 10
@@ -65,7 +67,7 @@ def _extend(mode: Any, nodes: Array, count: int, step: float, t: float) -> tuple
     """Add nodes as far as t. Return their count and the next step, which is 0 if the curve ends."""
     failures = 0
     while step > 0 and nodes[count - 1, 0].real < t:
-        if failures == ATTEMPTS or count == len(nodes):
+        if failures == ATTEMPTS or step < SHORTEST_STEP or count == len(nodes):
             return count, 0.0
         last = nodes[count - 1, 0].real
         step = min(step, LONGEST_STEP, SHARE_UP * (math.pi / 2 - last))
@@ -114,6 +116,6 @@ def on_curve(
         if used <= count:
             omega, separation, drift = _root(mode, nodes, used, a, places, stretch)
             if drift < MOST_DRIFT:
-                store(out[0], row, omega)
-                store(out[1], row, separation)
+                store(out[0], row, omega, 0.0)
+                store(out[1], row, separation, ROUNDING * (1 + mode[1]) ** 2)  # A may be near 0
     return count, step

@@ -36,7 +36,7 @@ def _amplitude(
     labels = {"s": s + 0 * l, "l": l, "m": m}
     # At a = 0, a c that is far below rounding keeps the harmonic from being left to Arb.
     c = a * omega + np.where(a.hi == 0, 1e-50, 0)
-    separation, core, core_slope, _ = angular.core(cut, labels | {"c": c}, u=0)
+    separation, core, core_slope = angular.core(cut, labels | {"c": c}, u=0)
     wave = Wave(cut, s, m, a, omega, separation)
     t = wave.distance(r)
     ingoing, outgoing = wave.ingoing(t), wave.outgoing(t)

@@ -244,5 +244,5 @@ def solutions(
             state = _algebraic(eq, z, pace)
         else:
             state = _at_origin(eq, z, pace[0])
-        store(out[0], row, state[0])
-        store(out[1], row, state[1])
+        store(out[0], row, state[0], 0.0)
+        store(out[1], row, state[1], 0.0)

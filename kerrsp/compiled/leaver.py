@@ -14,7 +14,9 @@ from .spheroid import Vector
 from .wide import Number, double, inverse, size, sqrt, wide
 
 #: A deeper fraction is left to Arb, whose canonical matrix is then the faster.
-MOST_DEPTH = 60_000
+MOST_DEPTH = 40_000
+#: No mode has a larger |aω|, so such a guess is wild.
+MOST_SPHEROIDICITY = 100
 #: Terms added to the estimated depth, which is only asymptotic.
 SPARE_DEPTH = 20
 #: The order of the tail is this many times the places, and LEAST_ORDER more. Its cost grows as the
@@ -152,7 +154,7 @@ def _secant(
     step = last_residual + nudge * scale * stretch
     for _ in range(SECANT_STEPS):
         matrix = spheroid.bands(s, m, a * omega, u)
-        separation, vector = spheroid.refine(matrix, vector, places / 2)
+        separation, vector = spheroid.refine(matrix, vector, places / 2, math.inf)
         recurrence = _recurrence(s, m, a, omega, separation)
         tail = _tail(recurrence, order)
         if depth == 0:
@@ -186,6 +188,8 @@ def mode_near(
     """Find (ω, A) beside a guess: in doubles, and then in wide numbers if they are needed."""
     s, l, m, _ = mode
     c = a.hi * omega
+    if not abs(c) < MOST_SPHEROIDICITY:
+        return wide(math.nan), wide(math.nan)
     rows = rows_needed(s, l, m, abs(c), DOUBLE_PLACES)
     matrix = spheroid.bands(s, m, c, spheroid.cosine(s, m, rows, 0j))
     vector = [1 / (k + 1) + 0j for k in range(rows)]  # it has a part along every eigenvector

@@ -47,10 +47,11 @@ def _newton(nodes: Array, values: Array, points: Array, tolerance: float, out: A
     The nodes and the points lie in [0, 1]. `values` are overwritten by divided differences.
     """
     count = len(nodes)
+    rounding = values[:, 2].real.max()  # the worst node's spreads over the piece
     for order in range(1, count):
         for k in range(count - 1, order - 1, -1):
             gap = load(nodes, k) - load(nodes, k - order)
-            store(values, k, (load(values, k) - load(values, k - 1)) / gap)
+            store(values, k, (load(values, k) - load(values, k - 1)) / gap, 0.0)
     error = 0.0
     for k in range(count - LAST_TERMS, count):
         error += size(load(values, k)) * 0.25**k * count  # a product of k factors is about 4^-k
@@ -61,8 +62,8 @@ def _newton(nodes: Array, values: Array, points: Array, tolerance: float, out: A
         total = load(values, count - 1)
         for k in range(count - 2, -1, -1):
             total = total * (x - load(nodes, k)) + load(values, k)
-        if error < tolerance * size(total):
-            store(out, row, total)
+        if error + rounding < tolerance * size(total):
+            store(out, row, total, rounding)
 
 
 def _pieces(

@@ -54,7 +54,7 @@ def solved(cut: Cut, s: Array, l: Array, m: Array, n: Array, a: Wides) -> tuple[
             continue
         count = len(curve.nodes)
         nodes[:count] = curve.nodes
-        out = np.full((2, len(rows), 2), np.nan, complex)
+        out = Wides.blank(2, len(rows))
         count, step = on_curve(mode, nodes, count, curve.step, spins[rows].parts, *cut, out)
         curve.nodes, curve.step = nodes[:count].copy(), step
         omega[rows], separation[rows] = Wides(out[0]), Wides(out[1])

@@ -9,12 +9,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .wide import ROUNDING
 from .wides import Array, Wides
 
 Columns: TypeAlias = Mapping[str, Any]
-#: A cut aims at least this many places below the error that is accepted.
-SPARE_PLACES = 2
+#: A cut at this many places leaves little but the rounding of wide numbers.
+ALL_PLACES = 29.0
 
 
 class Cut(NamedTuple):
@@ -36,7 +35,7 @@ def _keys(columns: Sequence[Any]) -> list[Array]:
     keys = []
     for column in columns:
         if isinstance(column, Wides):
-            keys += list(column.parts.view(float).T)
+            keys += [column.hi.real, column.lo.real, column.hi.imag, column.lo.imag]
         else:
             keys.append(column)
     return [key for key in keys if (key != key[0]).any()]
@@ -61,8 +60,3 @@ def names_a_harmonic(s: Array, l: Array, m: Array) -> Array:
     """Tell where l is at least |s| and |m|, and differs from both by integers."""
     is_high_enough = l >= np.maximum(abs(s), abs(m))
     return np.asarray(is_high_enough & ((l - s) % 1 == 0) & ((l - m) % 1 == 0))
-
-
-def above_rounding(value: Wides, terms: Any, cut: Cut) -> Wides:
-    """Keep the values that still have their digits, as sums of `terms` of some size that cancel."""
-    return value.only(abs(value.hi) * 10 ** (SPARE_PLACES - cut.places) > ROUNDING * terms)

@@ -20,7 +20,7 @@ class Rounded:
         distinct, which = np.unique(self._places, return_inverse=True)
         units = Wides.of_exact(Fraction(10) ** place for place in distinct.tolist())[which]
         scaled = values * Wides.of_exact(Fraction(10) ** -k for k in distinct.tolist())[which]
-        hi, lo = scaled.parts.T
+        hi, lo = scaled.hi, scaled.lo
         whole = np.rint(hi)
         self._wholes = Wides.joined(whole, np.rint((hi - whole) + lo))
         # Each part is scaled by itself, so that a part far below the other keeps its own bits.
@@ -30,7 +30,7 @@ class Rounded:
 
     def numeral(self, k: int) -> Numeral:
         """Build the k-th decimal."""
-        hi, lo = self._wholes.parts[k].tolist()
+        hi, lo, _ = self._wholes.parts[k].tolist()
         parts = int(hi.real) + int(lo.real), int(hi.imag) + int(lo.imag)
         place = self._places[k]
         re, im = (Decimal(f"{part}e{place}") if part else Decimal(0) for part in parts)

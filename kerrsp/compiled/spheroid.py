@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from ..modes.seeds.angular import AIMED_TURN, FIRST_STEP, MOST_GROWTH, MOST_SHRINKAGE, MOST_TURN
 from ..problem.angular import position, rows_needed
 from .jit import formula, kernel
-from .wide import Number, conjugate, double, inverse, load, size, sqrt, store, wide
+from .wide import ROUNDING, Number, conjugate, double, inverse, load, size, sqrt, store, wide
 from .wides import Array
 
 Vector: TypeAlias = list[Number]
@@ -19,12 +19,18 @@ formula(position)
 formula(rows_needed)
 
 #: Rayleigh quotient iteration triples the digits at each step, so this many mean failure.
-MOST_ITERATIONS = 8
+MOST_ITERATIONS = 10
 #: Two eigenvalues can be e^(-2 |Re c|) apart. Doubles tell them apart up to the first |Re c| here,
 #: and wide numbers up to the second. Beyond that, Arb follows the curve.
 DOUBLES_REACH, WIDE_REACH = 7.0, 20.0
 #: A step of the following needs its vector to this many places.
 TURN_PLACES = 6.0
+#: An eigenvalue is told from its neighbour once it moves by less than this share of their gap.
+GAP_SHARE = 1e-4
+#: At c = 0 the vector gets this part two rows on. With none, a pivot would be exactly 0.
+ADMIXTURE = 1e-3
+#: An eigenpair's residual may be this many times the error that was aimed at, and its rounding.
+RESIDUAL_MARGIN = 1e4
 #: A step below this share of the line passes near a branch point, which is left to Arb.
 LEAST_STEP = 1e-6
 
@@ -128,27 +134,47 @@ def iterate(matrix: Any, shift: Number, vector: Vector) -> tuple[Number, Vector]
 
 
 @formula
-def refine(matrix: Any, vector: Vector, places: float) -> tuple[Number, Vector]:
-    """Refine a vector to `places` by Rayleigh quotient iteration. A is NaN if that fails."""
+def _image(matrix: Any, vector: Vector) -> Vector:
+    """Multiply a vector by the matrix."""
     diagonal, near, far = matrix
     rows = len(vector)
-    value = square = 0 * vector[0]
+    image = [vector[0]] * rows
     for k in range(rows):
-        image = diagonal[k] * vector[k]  # the bands below the diagonal add as much as those above
-        if k + 1 < rows:
-            image += near[k] * vector[k + 1] * 2
-        if k + 2 < rows:
-            image += far[k] * vector[k + 2] * 2
-        value += image * vector[k]
+        image[k] = diagonal[k] * vector[k]
+        if k >= 1:
+            image[k] += near[k - 1] * vector[k - 1]
+            image[k - 1] += near[k - 1] * vector[k]
+        if k >= 2:
+            image[k] += far[k - 2] * vector[k - 2]
+            image[k - 2] += far[k - 2] * vector[k]
+    return image
+
+
+@formula
+def refine(matrix: Any, vector: Vector, places: float, gap: float) -> tuple[Number, Vector]:
+    """Refine a vector to `places` by Rayleigh quotient iteration. A is NaN if that fails.
+
+    Another eigenvalue may be as near as `gap`. Until A moves by far less, the two vectors mix.
+    """
+    image = _image(matrix, vector)
+    value = square = 0 * vector[0]
+    for k in range(len(vector)):
+        value += image[k] * vector[k]
         square += vector[k] * vector[k]
     value *= inverse(square)
     for _ in range(MOST_ITERATIONS):
-        value, new = iterate(matrix, value, vector)
-        turn = _turn(vector, new)
-        vector = new
-        if turn**3 < 10.0**-places:  # the error that is left is the cube of this step
+        shift, old = value, vector
+        value, vector = iterate(matrix, shift, old)
+        # The error that is left is the cube of the vector's turn.
+        if _turn(old, vector) ** 3 < 10.0**-places and size(value - shift) < GAP_SHARE * gap:
             return value, vector
     return value * math.nan, vector
+
+
+@formula
+def least_gap(c: Number) -> float:
+    """Estimate how near two eigenvalues can be, at worst."""
+    return math.exp(-2 * abs(double(c).real))
 
 
 @formula
@@ -174,7 +200,7 @@ def _follow(
         if step < LEAST_STEP:
             return [c * math.nan] * len(vector)
         trial = min(end, done + step)
-        value, new = refine(bands(s, m, c * trial, u), vector, TURN_PLACES)
+        value, new = refine(bands(s, m, c * trial, u), vector, TURN_PLACES, least_gap(c * trial))
         turn = _turn(vector, new) * stretch if size(value) < math.inf else 1.0
         if turn < MOST_TURN:
             done = trial
@@ -189,18 +215,26 @@ def _eigenpair(
 ) -> tuple[Number, Vector]:
     """Find the eigenpair that l names: follow it from c = 0, and refine it in `rows` rows."""
     real_part = abs(c.hi.real)
-    if not real_part <= WIDE_REACH:
+    if real_part > WIDE_REACH:
         return wide(math.nan), [wide(math.nan)] * rows
     # In doubles, the matrix need only place A as well as they can.
     spherical = [0j] * min(rows, rows_needed(s, l, m, abs(c.hi), 16.0))
     spherical[position(s, l, m)] = 1 + 0j
+    spherical[position(s, l, m) + 2] = ADMIXTURE + 0j
     in_doubles = min(1.0, DOUBLES_REACH / real_part)
     vector = widened(_follow(s, m, c.hi, spherical, 0.0, in_doubles, stretch), rows)
     if in_doubles < 1:
         vector = _follow(s, m, c, vector, in_doubles, 1.0, stretch)
-    value, refined = refine(bands(s, m, c, cosine(s, m, rows, wide(0))), vector, places)
-    if not _turn(vector, refined) < AIMED_TURN / 100:  # it has left the curve that was followed
-        value = wide(math.nan)
+    matrix = bands(s, m, c, cosine(s, m, rows, wide(0)))
+    value, refined = refine(matrix, vector, places, least_gap(c))
+    # The elimination has no pivoting, so make sure that this is an eigenpair, and the one followed.
+    image = _image(matrix, refined)
+    residual = 0.0
+    for k in range(rows):
+        residual += size(image[k] - value * refined[k])
+    is_pair = residual < RESIDUAL_MARGIN * (10.0**-places + ROUNDING * (1 + size(value)))
+    if not (is_pair and _turn(vector, refined) < AIMED_TURN):
+        return wide(math.nan), [wide(math.nan)] * rows
     return value, refined
 
 
@@ -246,7 +280,7 @@ def solutions(
 ) -> None:
     """Solve each row's problem. Neighbours with the same (s, l, m, j) and c share the solution.
 
-    out[0] gets A. out[1], out[2] and out[3] get the results of `_core`, or out[1] gets C_j.
+    out[0] gets A. out[1] and out[2] get the core and its slope, or out[1] gets C_j.
     """
     value = wide(0)
     vector = [value]
@@ -264,11 +298,10 @@ def solutions(
             value, vector = _eigenpair(s, l, m, here, rows, places, stretch)
             if wanted == HARMONIC:
                 u = cosine(s, m, rows, wide(0))
-        store(out[0], row, value)
+        store(out[0], row, value, ROUNDING * (1 + l + abs(here.hi)) ** 2)
         if wanted == HARMONIC:
             core, slope, terms = _core(vector, u, load(heights, row))
-            store(out[1], row, core)
-            store(out[2], row, slope)
-            store(out[3], row, wide(terms))
+            store(out[1], row, core, ROUNDING * terms)
+            store(out[2], row, slope, ROUNDING * terms)
         if wanted == MIXING:
-            store(out[1], row, _mixing(vector, position(s, l, m), position(s, j, m)))
+            store(out[1], row, _mixing(vector, position(s, l, m), position(s, j, m)), 0.0)

@@ -16,7 +16,7 @@ from ..maths.paper.operator import Operator
 from ..maths.waves import amplitudes, radial
 from . import angular, heun, modes
 from .lines import smooth
-from .points import Cut, above_rounding, chosen, groups, in_order
+from .points import ALL_PLACES, Cut, chosen, groups, in_order
 from .wides import Wides
 
 State = tuple[Wides, Wides]
@@ -29,7 +29,7 @@ def _heun(cut: Cut, wanted: int, equation: Any, z: Any) -> Any:
     rows = in_order(*parameters, -z if wanted == heun.REGULAR else z)
     rows = rows[np.isfinite(z.hi[rows])]
     table = np.stack([parameter[rows].parts for parameter in parameters])
-    out = np.full((2, len(rows), 2), np.nan, complex)
+    out = Wides.blank(2, len(rows))
     heun.solutions(wanted, table, z[rows].parts, *cut, out)
     value, slope = Wides.unknown(len(z)), Wides.unknown(len(z))
     value[rows], slope[rows] = Wides(out[0]), Wides(out[1])
@@ -151,10 +151,11 @@ def amplification(cut: Cut, **x: Any) -> Wides:
 @smooth("omega", "a")
 def _versine(cut: Cut, **x: Any) -> Wides:
     """Compute 1 - cos 2π(ν - l) from the monodromy. It is analytic where ν turns complex."""
+    cut = cut._replace(places=ALL_PLACES + cut.stretch)  # the trace cancels, at any ω
     wave = Wave.of(cut, x)
     trace = confluent.trace_by_connection(wave.equation, partial(_heun, cut, heun.AT_ORIGIN))
     cosine = trace * (4 * arb.pi() * wave.op.omega).exp() / 2
-    return above_rounding(1 - cosine, 1, cut)
+    return Wides.of(1 - cosine)
 
 
 def nu(cut: Cut, **x: Any) -> Wides:

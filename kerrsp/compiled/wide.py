@@ -19,8 +19,8 @@ from .jit import OPTIONS, formula
 
 #: A complex double or a wide number. The latter exists only in compiled code.
 Number: TypeAlias = Any
-#: The rounding of a few operations on wide numbers.
-ROUNDING = 1e-31
+#: The relative rounding of an operation on wide numbers: 2^-105.
+ROUNDING = 2.5e-32
 #: The exponential's series is summed for |z| up to EXP_REACH, where EXP_TERMS leave 1e-33.
 EXP_REACH, EXP_TERMS = 0.5, 25
 
@@ -254,12 +254,13 @@ def log(z: Number) -> Number:
 
 @formula
 def load(array: Any, k: int) -> Number:
-    """Read the k-th number of an array that has the columns hi and lo."""
+    """Read the k-th number of an array whose columns are hi, lo and the rounding error."""
     return _pair(array[k, 0], array[k, 1])
 
 
 @formula
-def store(array: Any, k: int, x: Number) -> None:
-    """Write the k-th number of such an array."""
+def store(array: Any, k: int, x: Number, error: float) -> None:
+    """Write the k-th number of such an array. Its own rounding is added to `error`."""
     array[k, 0] = x.hi
     array[k, 1] = x.lo
+    array[k, 2] = error + ROUNDING * size(x)

@@ -1,10 +1,13 @@
 """Arrays of wide numbers, with the operators and methods of balls.
 
 So the closed formulas of the reference serve here as they stand. NaN marks a value that is not had.
+Each number carries an estimate of its rounding, as a ball does its radius. A formula that cancels
+every digit can give the same noise in two runs, and only that estimate shows it.
 """
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterable
 from decimal import Context, Decimal
@@ -18,10 +21,12 @@ from numpy.typing import NDArray
 from ..numbers.exact import Exact
 from . import wide
 from .jit import kernel
-from .wide import load, store
+from .wide import ROUNDING, load, store
 
 Array: TypeAlias = NDArray[Any]
-ADD, SUBTRACT, MULTIPLY, DIVIDE, SQRT, EXP, LOG = range(7)
+ADD, MULTIPLY, DIVIDE, SQRT, EXP, LOG = range(6)
+#: A divisor is at least this, so that 0/0 gives 0.
+TINY = 1e-300
 #: A difference of two decimals is wanted only as a double.
 _TO_DOUBLE = Context(prec=20)
 
@@ -32,21 +37,23 @@ def _elementwise(operation: int, left: Array, right: Array, out: Array) -> None:
     for k in range(len(out)):
         x = load(left, min(k, len(left) - 1))
         y = load(right, min(k, len(right) - 1))
+        of_x = left[min(k, len(left) - 1), 2].real  # its rounding error
+        of_y = right[min(k, len(right) - 1), 2].real
         if operation == ADD:
-            x = x + y
-        elif operation == SUBTRACT:
-            x = x - y
+            store(out, k, x + y, of_x + of_y)
         elif operation == MULTIPLY:
-            x = x * y
+            store(out, k, x * y, of_x * abs(y.hi) + of_y * abs(x.hi) + of_x * of_y)
         elif operation == DIVIDE:
-            x = x / y
+            quotient = x / y
+            store(out, k, quotient, (of_x + of_y * abs(quotient.hi)) / max(abs(y.hi) - of_y, 0))
         elif operation == SQRT:
-            x = wide.sqrt(x)
+            root = wide.sqrt(x)
+            store(out, k, root, of_x / max(abs(root.hi), of_x**0.5, TINY))
         elif operation == EXP:
-            x = wide.exp(x)
+            power = wide.exp(x)
+            store(out, k, power, (math.expm1(of_x) + ROUNDING * abs(x.hi)) * abs(power.hi))
         else:
-            x = wide.log(x)
-        store(out, k, x)
+            store(out, k, wide.log(x), of_x / max(abs(x.hi) - of_x, 0) + ROUNDING)
 
 
 def _applied(operation: int, left: Any, right: Any = 0) -> Wides:
@@ -77,7 +84,7 @@ def _to_shortest_decimal(doubles: Array) -> Array:
 
 
 class Wides:
-    """A one-dimensional array of wide numbers. `parts` has the columns hi and lo."""
+    """A one-dimensional array of wide numbers. `parts` has the columns hi, lo and error."""
 
     __array_ufunc__ = None  # numpy's operators defer to those below
 
@@ -85,14 +92,21 @@ class Wides:
         self.parts = np.ascontiguousarray(parts, complex)
 
     @classmethod
-    def joined(cls, hi: Any, lo: Any) -> Wides:
-        """Pair the high and the low parts."""
-        return cls(np.stack(np.broadcast_arrays(np.atleast_1d(hi), lo), axis=1))
+    def joined(cls, hi: Any, lo: Any, error: Any = 0) -> Wides:
+        """Put the three columns together."""
+        parts = np.empty((np.size(hi), 3), complex)
+        parts[:, 0], parts[:, 1], parts[:, 2] = hi, lo, error
+        return cls(parts)
 
     @classmethod
     def unknown(cls, count: int) -> Wides:
         """Make an array of NaN, to be filled."""
-        return cls(np.full((count, 2), np.nan, complex))
+        return cls(np.full((count, 3), np.nan, complex))
+
+    @staticmethod
+    def blank(arrays: int, count: int) -> Array:
+        """Make the `parts` of some unknown arrays, for a kernel to fill."""
+        return np.full((arrays, count, 3), np.nan, complex)
 
     @classmethod
     def of(cls, x: Any) -> Wides:
@@ -125,12 +139,21 @@ class Wides:
         return self.parts[:, 0]
 
     @property
+    def lo(self) -> Array:
+        return self.parts[:, 1]
+
+    @property
+    def error(self) -> Array:
+        """Estimate the absolute error from rounding."""
+        return self.parts[:, 2].real
+
+    @property
     def real(self) -> Wides:
         return Wides(self.parts.real)
 
     @property
     def imag(self) -> Wides:
-        return Wides(self.parts.imag)
+        return Wides.joined(self.hi.imag, self.lo.imag, self.error)
 
     def __len__(self) -> int:
         return len(self.parts)
@@ -146,12 +169,17 @@ class Wides:
         return Wides(np.where(np.reshape(is_kept, (-1, 1)), self.parts, np.nan))
 
     __add__, __radd__ = _operators(ADD)
-    __sub__, __rsub__ = _operators(SUBTRACT)
     __mul__, __rmul__ = _operators(MULTIPLY)
     __truediv__, __rtruediv__ = _operators(DIVIDE)
 
     def __neg__(self) -> Wides:
-        return Wides(-self.parts)
+        return Wides.joined(-self.hi, -self.lo, self.error)
+
+    def __sub__(self, other: Any) -> Wides:
+        return self + -other
+
+    def __rsub__(self, other: Any) -> Wides:
+        return -self + other
 
     def __abs__(self) -> Wides:
         return (self * self.conjugate()).real.sqrt()
