@@ -91,7 +91,9 @@ def _harmonic(cut: Cut, x: dict[str, Any], order: int) -> Wides:
     if order:
         rate = (beta / south - alpha / north) / 2  # of the powers of 1 ± u
         value = slope + rate * value
-    return value * north ** (alpha / 2) * south ** (beta / 2)
+    for distance, power in ((north, alpha), (south, beta)):
+        value[power > 0] = (value * distance ** (power / 2))[power > 0]
+    return value
 
 
 @smooth("c", "a")
@@ -106,8 +108,17 @@ def spheroidal_harmonic_derivative(cut: Cut, **x: Any) -> Wides:
     return _harmonic(cut, x, order=1)
 
 
+def _fall(x: dict[str, Any]) -> Any:
+    """Compute the power of a with which a mode's C_j vanishes at a = 0."""
+    return abs(x["a"]) ** abs(x["j"] - x["l"]) if "a" in x else 1
+
+
 @smooth("a")  # along a real c, the rule C_l > 0 could flip the sign twice between two nodes
+def _mixing_over_fall(cut: Cut, **x: Any) -> Wides:
+    _, coefficient, *_ = _of_problem(cut, spheroid.MIXING, x, j=x["j"])
+    return Wides.of(coefficient / _fall(x))
+
+
 def mixing(cut: Cut, **x: Any) -> Wides:
     """Compute C_j."""
-    _, coefficient, *_ = _of_problem(cut, spheroid.MIXING, x, j=x["j"])
-    return coefficient
+    return Wides.of(_mixing_over_fall(cut, **x) * _fall(x))

@@ -30,6 +30,8 @@ SMALLEST, LARGEST = 1e-120, 1e120
 STEEPEST = 0.7 * math.pi
 #: The series at infinity is tried at up to FAR_TRIES distances, each this factor beyond the last.
 FARTHER, FAR_TRIES = 1.4, 12
+#: The loop of the monodromy has this many sides, each about one step long.
+LOOP_CORNERS = 16
 
 
 class Equation(NamedTuple):
@@ -94,7 +96,7 @@ def _step(eq: Any, z: Number, h: Number, state: State, tolerance: float) -> Stat
 
 @formula
 def _carry(eq: Equation, z: Number, end: Number, state: State, pace: Any) -> State:
-    """Carry a state along the straight line from z to `end`, in Re z < 0 or well off the axis."""
+    """Carry a state along the straight line from z to `end`, which keeps clear of 0 and 1."""
     tolerance, swing = pace
     for _ in range(MOST_STEPS):
         rest = end - z
@@ -208,8 +210,25 @@ def _algebraic(eq: Equation, z: Number, pace: Any) -> State:
     return _failed()
 
 
-#: What `solutions` computes: the regular solution, the algebraic one, or the series at 0 alone.
-REGULAR, ALGEBRAIC, AT_ORIGIN = range(3)
+@formula
+def _round_both(eq: Equation, z: Number, pace: Any) -> State:
+    """Compute the diagonal of the matrix that carries a state once round 0 and 1, anticlockwise.
+
+    The path is a polygon about 0, from a corner z with |z| ≥ 2.
+    """
+    first = wide(1), wide(0)
+    second = wide(0), wide(1)
+    here = z
+    for k in range(1, LOOP_CORNERS + 1):
+        corner = z if k == LOOP_CORNERS else z * cmath.rect(1.0, 2 * math.pi * k / LOOP_CORNERS)
+        first = _carry(eq, here, corner, first, pace)
+        second = _carry(eq, here, corner, second, pace)
+        here = corner
+    return first[0], second[1]
+
+
+#: What `solutions` computes: the regular solution, the algebraic one, or `_round_both`.
+REGULAR, ALGEBRAIC, MONODROMY = range(3)
 
 
 @kernel
@@ -236,13 +255,13 @@ def solutions(
         is_next = size(state[0]) < LARGEST and size((z - before) * eq.epsilon) < swing
         for k in range(5):
             is_next = is_next and size(load(equations[k], row) - load(equations[k], row - 1)) == 0
-        if is_next:
+        if is_next and wanted != MONODROMY:
             state = _carry(eq, before, z, state, pace)
         elif wanted == REGULAR:
             state = _regular(eq, z, pace)
         elif wanted == ALGEBRAIC:
             state = _algebraic(eq, z, pace)
         else:
-            state = _at_origin(eq, z, pace[0])
+            state = _round_both(eq, z, pace)
         store(out[0], row, state[0], 0.0)
         store(out[1], row, state[1], 0.0)

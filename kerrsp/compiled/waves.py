@@ -5,7 +5,6 @@ case and the branch cut. t = (r - r+)/(r+ - r-), and Heun's variable is z = -t.
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,10 +15,12 @@ from ..maths.paper.operator import Operator
 from ..maths.waves import amplitudes, radial
 from . import angular, heun, modes
 from .lines import smooth
-from .points import ALL_PLACES, Cut, chosen, groups, in_order
+from .points import Cut, chosen, groups, in_order
 from .wides import Wides
 
 State = tuple[Wides, Wides]
+#: The monodromy gets this many more places, which its trace commonly cancels.
+LOOP_PLACES = 3
 
 
 def _heun(cut: Cut, wanted: int, equation: Any, z: Any) -> Any:
@@ -151,9 +152,8 @@ def amplification(cut: Cut, **x: Any) -> Wides:
 @smooth("omega", "a")
 def _versine(cut: Cut, **x: Any) -> Wides:
     """Compute 1 - cos 2π(ν - l) from the monodromy. It is analytic where ν turns complex."""
-    cut = cut._replace(places=ALL_PLACES + cut.stretch)  # the trace cancels, at any ω
-    wave = Wave.of(cut, x)
-    trace = confluent.trace_by_connection(wave.equation, partial(_heun, cut, heun.AT_ORIGIN))
+    wave = Wave.of(cut._replace(places=cut.places + LOOP_PLACES), x)
+    trace = sum(_heun(wave.cut, heun.MONODROMY, wave.equation, -2j - 1j * wave.matching_point()))
     cosine = trace * (4 * arb.pi() * wave.op.omega).exp() / 2
     return Wides.of(1 - cosine)
 

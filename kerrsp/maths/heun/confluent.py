@@ -7,7 +7,7 @@ negative axis. A path is a list of corners. For balls, `not x < y` also holds wh
 
 import cmath
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 from flint import acb, acb_mat, ctx
@@ -18,8 +18,6 @@ from ..paper.operator import I, Operator
 from . import paths, series
 from .series import Equation, State
 
-#: A function that sums the series at 0, as `near_origin` does in balls.
-NearOrigin = Callable[[Equation, acb], State]
 #: A ray turns this much further than it must, so that rounding cannot leave it on the wrong side.
 TURN_MARGIN = 0.01
 #: HeunC comes from its amplitudes at infinity if |z| is over this many times their matching radius.
@@ -197,7 +195,7 @@ def wronskian(eq: Equation, direction: float) -> acb:
     return (u * dv - du * v) * exponent.exp()
 
 
-def _slopes_at_half(eq: Equation, near_origin: NearOrigin) -> tuple[acb, acb]:
+def _slopes_at_half(eq: Equation) -> tuple[acb, acb]:
     """Enclose y'/y at z = 1/2, for the solutions that go as 1 and as z^(1-γ) at z = 0."""
     power = 1 - eq.gamma
     half = acb(0.5)
@@ -207,15 +205,15 @@ def _slopes_at_half(eq: Equation, near_origin: NearOrigin) -> tuple[acb, acb]:
     return du / u, dv / v + 2 * power
 
 
-def trace_by_connection(eq: Equation, near_origin: NearOrigin = near_origin) -> acb:
+def _trace_by_connection(eq: Equation) -> acb:
     """Enclose the monodromy's trace by matching the solutions at z = 0 and 1 halfway between.
 
     Once round z = 0, the regular solution is unchanged and the second gains λ = e^(-2πiγ). So the
     matrix is 1 + (λ - 1) P, where P projects on the second solution. Round z = 1, δ replaces γ. The
     trace of the two projectors' product is a cross ratio of the four solutions' y'/y.
     """
-    u1, u2 = _slopes_at_half(eq, near_origin)
-    v1, v2 = _slopes_at_half(eq.reflected(), near_origin)
+    u1, u2 = _slopes_at_half(eq)
+    v1, v2 = _slopes_at_half(eq.reflected())
     v1, v2 = -v1, -v2  # from the variable 1 - z back to z
     at_zero = (-2 * eq.gamma).exp_pi_i() - 1  # λ - 1
     at_one = (-2 * eq.delta).exp_pi_i() - 1
@@ -226,7 +224,7 @@ def trace_by_connection(eq: Equation, near_origin: NearOrigin = near_origin) -> 
 def monodromy_trace(eq: Equation) -> acb:
     """Enclose the trace of the transfer matrix once anticlockwise round z = 0 and z = 1."""
     if paths.can_connect(eq):
-        trace = trace_by_connection(eq)
+        trace = _trace_by_connection(eq)
         if trace.is_finite():
             return trace
     # Take Taylor steps round a polygon about z = 1/2, whose radius keeps it clear of 0 and 1.
