@@ -22,6 +22,7 @@ from .judge import conventions, verdicts
 from .judge.advice import Advice
 from .judge.claims import Claim, Terms
 from .judge.gate import Gate, missing
+from .judge.references import Source, reference
 from .judge.requirement import DEFAULT_DIGITS
 from .options import TIMEOUT, Options
 
@@ -66,7 +67,7 @@ class Call:
         reproduce = shlex.join([*self.terms.command, "--case", str(self.question.case)])
         return {**self.subject.given_to(judged), "reproduce": reproduce}
 
-    def judged(self, examine: bool = True) -> tuple[Claim, Row]:
+    def judged(self, examine: bool = True, source: Source = reference) -> tuple[Claim, Row]:
         """Ask the code, and judge its answer on this call's terms.
 
         A fit that claims no accuracy is only measured, and cannot fail for lack of digits. To
@@ -77,9 +78,9 @@ class Call:
         if answer.verdict:  # the code gave no value, and the verdict says why
             row = verdicts.without_value(claim, answer.verdict, answer.message)
         elif self.is_fit and not claim.absolute:
-            row = verdicts.measured(claim)
+            row = verdicts.measured(claim, source)
         else:
-            row = verdicts.judge(claim, examine=examine)
+            row = verdicts.judge(claim, source, examine)
         return claim, self._labelled({**row, "seconds": answer.seconds})
 
     def run(self) -> list[Row]:

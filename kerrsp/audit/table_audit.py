@@ -122,7 +122,7 @@ class Portion:
     def run(self) -> list[Row]:
         """Judge each value."""
         claims = self.claims()
-        batch = _swept(
+        batch, passing = _swept(
             [claim for _, _, claim in claims if not (claim.is_empty or claim.unsupported)]
         )
 
@@ -142,7 +142,9 @@ class Portion:
             if is_own_anchor:
                 return claim.row("anchor", None, "this value fixes the normalisation")
             try:
-                return verdicts.judge(claim, batch, self.examine, causes_in_line)
+                return verdicts.judge(
+                    claim, batch, self.examine, causes_in_line, passing.get(id(claim))
+                )
             # A bug at one value must not lose the other rows of the batch.
             except Exception as error:
                 return _failure(claim, repr(error))
@@ -154,12 +156,13 @@ class Portion:
         return self._rows_by(self.claims(), lambda claim, _: _failure(claim, why))
 
 
-def _swept(claims: Sequence[Claim]) -> Batch:
+def _swept(claims: Sequence[Claim]) -> tuple[Batch, dict[int, measuring.Measure | None]]:
     """Compute the claims' references together, for the quantities that have a fast path.
 
     A fast path, or sweep, shares work among neighbouring cases. Asking for a reference with
     `batch.note` as the source only records the case, for the next `batch.compute`. The batch that
-    is returned serves as the source of references.
+    is returned serves as the source of references. With it come the measures of the claims that
+    were seen to pass, by each claim's id.
     """
     batch = Batch()
     claims = [claim for claim in claims if claim.recipe.sweeps]
@@ -173,13 +176,14 @@ def _swept(claims: Sequence[Claim]) -> Batch:
                 claim.expected(source=batch.note, digits=measuring.digits_to_pass(claim) + 1)
     batch.compute()
     # A second round computes the cases with shifted inputs, which the verdict on a failure needs.
+    passing = {}
     if len(claims) >= DENSE:
         for claim in claims:
             with suppress(KerrspError):
                 if batch.has(claim.case()):
-                    measuring.note_for_failure(claim, batch, batch.note)
+                    passing[id(claim)] = measuring.note_for_failure(claim, batch, batch.note)
     batch.compute()
-    return batch
+    return batch, passing
 
 
 def _failure(claim: Claim, why: str) -> Row:

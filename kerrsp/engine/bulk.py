@@ -150,8 +150,11 @@ def may_compile(quantity: Quantity, method: str | None, prove: bool | None) -> b
     return not prove and quantity.route(method) is quantity.route(None)
 
 
-def _compiled(cases: Sequence[Case], digits: int, job: int = 0) -> list[Value | None]:
-    """Give each case's value from the compiled path, or None. See `swept` for `job`."""
+def by_compiled_path(cases: Sequence[Case], digits: int, job: int = 0) -> list[Value | None]:
+    """Give each case's value from the compiled path, or None.
+
+    If the cases are only a part of a job, then `job` is the number of its cases.
+    """
     values: list[Value | None] = [None] * len(cases)
     alike: defaultdict[tuple[Quantity, tuple[str, ...]], list[int]] = defaultdict(list)
     waiting = dict.fromkeys(range(len(cases)))
@@ -172,12 +175,10 @@ def _compiled(cases: Sequence[Case], digits: int, job: int = 0) -> list[Value | 
     return values
 
 
-def swept(cases: Sequence[Case], digits: int, job: int = 0) -> list[Value | None]:
-    """Return each case's value from the compiled path or from a sweep, or else None.
-
-    If the cases are only a part of a job, then `job` is the number of its cases.
-    """
-    return list(_filled(_compiled(cases, digits, job), partial(_each_swept, digits=digits), cases))
+def swept(cases: Sequence[Case], digits: int) -> list[Value | None]:
+    """Return each case's value from the compiled path or from a sweep, or else None."""
+    values = by_compiled_path(cases, digits)
+    return list(_filled(values, partial(_each_swept, digits=digits), cases))
 
 
 def in_arb(
@@ -208,5 +209,5 @@ def attempt(
     """
     values: list[Value | None] = [None] * len(cases)
     if all(may_compile(quantity, method, prove) for quantity in {case.quantity for case in cases}):
-        values = _compiled(cases, digits)
+        values = by_compiled_path(cases, digits)
     return _filled(values, partial(in_arb, digits=digits, method=method, prove=bool(prove)), cases)

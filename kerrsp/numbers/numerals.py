@@ -1,4 +1,4 @@
-"""Numbers as text: the one parser, and the one measure of agreement. No double is involved."""
+"""Numbers as text: the one parser, and the one measure of agreement, both in decimals."""
 
 import json
 import math
@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from functools import cache
 from typing import Any, TypeAlias
 
 from ..errors import InputError
@@ -183,6 +184,7 @@ def shorten(source: object, limit: int = 40) -> str:
     return repr(shown)
 
 
+@cache
 def context(precision: int) -> Context:
     """Return a decimal context of `precision` digits that ignores the caller's settings."""
     return Context(prec=precision, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[])
@@ -199,6 +201,9 @@ def is_nines(x: Decimal) -> bool:
 
 def log_modulus(real: Decimal, imaginary: Decimal) -> float:
     """Compute log10 |real + i imaginary|."""
+    modulus = math.hypot(real, imaginary)
+    if 1e-300 < modulus < 1e300:  # well within the range of doubles, which are quicker
+        return math.log10(modulus)
     rough = context(ROUGH_DIGITS)
     square = rough.fma(real, real, rough.multiply(imaginary, imaginary))  # real² + imaginary²
     if not square:

@@ -398,18 +398,22 @@ def measure_within_reach(claim: Claim) -> tuple[Measure, float]:
             claim = replace(claim, measured_to=int(reach))
 
 
-def note_for_failure(claim: Claim, source: Source, note: Source) -> None:
+def note_for_failure(claim: Claim, source: Source, note: Source) -> Measure | None:
     """Ask `note` for the further cases that a verdict will need, if the claim falls short.
 
     Those are its case with the inputs rounded to binary, or moved by half a unit of their last
     place. `note` only records them, as `Batch.note` does, so that they are computed together.
+    If the claim needs no more, return its measure.
     """
     measured = _best_choice(anchored(claim, source), source)
+    if measured.is_enough:
+        return measured
     is_dear = bool(measured.raised_to)
-    if measured.is_enough or is_dear or not isinstance(claim.value, Numeral):
-        return
+    if is_dear or not isinstance(claim.value, Numeral):
+        return None
     shifts = rounding.that_matter(claim.rounded, claim.value, measured.digits)
     shifted = [rounding.moved(claim.rounded, shift) for shift in shifts]
     for changes in (_received(claim, measured), *shifted):
         if changes:
             claim.moved(changes).expected(measured.choice, note)
+    return None

@@ -1,7 +1,7 @@
 """The judge's sources of right values. They compute afresh, and never use golden values."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from functools import lru_cache
 
@@ -59,9 +59,9 @@ class Proving:
 class Batch:
     """A source for many cases. Ask `note` for each, then `compute` them together."""
 
-    def __init__(self) -> None:
+    def __init__(self, known: Mapping[Case, Value | None] | None = None) -> None:
         #: A value is None if no fast path gave it.
-        self._values: dict[Case, Value | None] = {}
+        self._values = dict(known or {})
         #: The cases that wait for `compute`. The dict serves as a set that keeps its order.
         self._noted: dict[Case, None] = {}
         self._digits = 0

@@ -137,9 +137,9 @@ class ColumnStyle:
         of_column = self._place_for(value)
 
         def held_to(given: Decimal, right: Decimal, own: int) -> float:
-            if not is_short and _has_right_figures(given, right, own):
+            if own <= of_column or (not is_short and _has_right_figures(given, right, own)):
                 return own
-            return min(own, of_column)
+            return of_column
 
         return held_to(value.re, expected.re, real), held_to(value.im, expected.im, imaginary)
 

@@ -317,15 +317,17 @@ def judge(
     source: Source = reference,
     examine: bool = True,
     causes_in_row: tuple[str, ...] = (),
+    passing: Measure | None = None,
 ) -> Row:
     """Compare a claim with the reference, and make its row for a report.
 
     To `examine` a failure is to prove the reference and to seek a diagnosis, which is slow.
     `causes_in_row` were found for another value in the same row of a table, and are tried first.
+    `passing` is the claim's measure, if it is already known to be enough.
     """
     proving = Proving()
     try:
-        result = measure(claim, source)
+        result = passing or measure(claim, source)
         if examine and not result.is_enough:
             result = measure(claim, proving)
     except KerrspError as error:
@@ -385,9 +387,9 @@ def without_value(claim: Claim, verdict: Verdict, message: str) -> Row:
     return claim.row(verdict, False, message)
 
 
-def measured(claim: Claim) -> Row:
+def measured(claim: Claim, source: Source = reference) -> Row:
     """Measure a fit that claims no accuracy. Any finite value of the right shape will do."""
-    judged = judge(claim, examine=False)
+    judged = judge(claim, source, examine=False)
     if judged["ok"] is None:
         return judged
     # A row has a "value" only if that is finite. A NaN or a wrong shape fails, and is examined.

@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass, replace
 
-from ...engine import Case
+from ...engine import Case, Value, bulk
 from ...engine.region import Region
 from ...report.rows import Row
 from ..code_audit import Call
+from ..judge.references import Batch
 from . import fairness
 
 #: The most cases that are tried to shrink one failure. Five parameters seldom need over 60.
 MOST_TRIALS = 150
 #: The most for a failure whose every trial is slow: a timeout, or a sum over modes.
 MOST_SLOW_TRIALS = 4
+#: The digits of a reference that can judge any double: 17 figures, and the judge's spare ones.
+FOR_DOUBLES = 20
 #: What the cases of each failing verdict do.
 KINDS = {
     "short": "are short of digits",
@@ -35,6 +38,8 @@ class Probe:
 
     call: Call
     region: Region
+    #: The case's value, if the compiled path has given it beforehand.
+    known: Value | None = None
 
     @property
     def case(self) -> Case:
@@ -42,11 +47,11 @@ class Probe:
 
     def at(self, case: Case) -> "Probe":
         """Copy the probe, for another case of its region."""
-        return replace(self, call=self.call.at(case))
+        return replace(self, call=self.call.at(case), known=None)
 
     def row(self, examine: bool = False) -> Row:
         """Ask the code and judge it. To `examine` a failure is to prove and diagnose it."""
-        claim, row = self.call.judged(examine)
+        claim, row = self.call.judged(examine, Batch({self.case: self.known}))
         if row["ok"] is False:
             why = fairness.excuse(claim, self.call.question.adapter.inputs, self.call.digits)
             if why:
@@ -60,6 +65,12 @@ class Probe:
 
     def examined(self) -> Row:
         return self.row(examine=True)
+
+
+def with_references(probes: list[Probe], share: int) -> list[Probe]:
+    """Give probes their values from the compiled path, if their function's `share` is large."""
+    values = bulk.by_compiled_path([probe.case for probe in probes], FOR_DOUBLES, job=share)
+    return [replace(probe, known=value) for probe, value in zip(probes, values, strict=True)]
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from ..judge.gate import Gate
 from ..options import Options
 from . import grouping
 from .plan import Plan, label
-from .probing import Probe, Shrinking, kind
+from .probing import Probe, Shrinking, kind, with_references
 from .strand import Result, Strand, spare
 
 #: A sum over modes costs as much as hundreds of other cases, and gets this many times fewer.
@@ -135,7 +135,10 @@ class SearchSource(CodeSource):
         """Draw and climb, until every function has had its share of cases."""
         with progress("searching", sum(strand.share for strand in self._strands)) as advance:
             while True:
-                batch = [(strand, x) for strand in self._strands for x in strand.next_probes()]
+                batch = []
+                for strand in self._strands:
+                    probes = with_references(strand.next_probes(), strand.share)
+                    batch += [(strand, probe) for probe in probes]
                 if not batch:
                     return
                 rows = _rows(workers, "row", [probe for _, probe in batch], advance)

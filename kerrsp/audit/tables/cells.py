@@ -30,6 +30,7 @@ _ONLY_REALS = re.compile(r"(?:\s*[-+]?[\d.][\d.eEdD+-]*(?=\s|$))+\s*")
 _TOUCHING = re.compile(r"(?<=\d)(?=-\d*\.\d)")
 #: A zero such as 0.000E+00. Its decimals do not show how small the value is, as those of 0.000 do.
 _SCIENTIFIC_ZERO = re.compile(r"(?<![\d.])0*\.0+[eEdDqQ][-+]?0+(?!\d)")
+_DECIMAL = re.compile(r"-?\d+\.?\d*", re.ASCII)
 RATIO = re.compile(r"[+-]?\d+/\d+")
 #: A power of ten in brackets, as in 2.309(-4). Without a sign it may be an error bar.
 _BRACKETED = re.compile(r"(?<=[\d.])[(\[]([-+−–]?)(\d{1,3})[)\]]")
@@ -203,6 +204,8 @@ class DecimalMarks:
 
 def number(cell: str) -> numerals.Numeral:
     """Read a cell as a number, and refuse one that is ambiguous, such as (0.5) or 1.25(3)."""
+    if _DECIMAL.fullmatch(cell):  # most cells of most tables
+        return numerals.parse(cell)
     cell = cell.removeprefix("'")  # a spreadsheet's mark for text
     if cell.startswith(UNSAVED):
         raise InputError(
