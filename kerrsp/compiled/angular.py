@@ -96,13 +96,13 @@ def _harmonic(cut: Cut, x: dict[str, Any], order: int) -> Wides:
     return value
 
 
-@smooth("c", "a")
+@smooth("c")  # along a mode, the l whose sign it takes could change twice between two nodes
 def spheroidal_harmonic(cut: Cut, **x: Any) -> Wides:
     """Compute S."""
     return _harmonic(cut, x, order=0)
 
 
-@smooth("c", "a")
+@smooth("c")
 def spheroidal_harmonic_derivative(cut: Cut, **x: Any) -> Wides:
     """Compute dS/du."""
     return _harmonic(cut, x, order=1)

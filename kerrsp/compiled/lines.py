@@ -16,6 +16,7 @@ from .wide import load, size, store
 from .wides import Array, Wides
 
 Function = Callable[..., Wides]
+Decorator = Callable[[Function], Function]
 #: The nodes of a piece, before the cut's stretch.
 NODES = 28
 #: A piece needs this many points for each node, since it may fail and be halved.
@@ -102,8 +103,11 @@ def _lines(x: Columns, name: str, rows: Array, fewest: float) -> list[Array]:
     return [rows[line] for line in groups(side, *others) if len(line) >= fewest]
 
 
-def smooth(*names: str) -> Callable[[Function], Function]:
-    """Let a function be interpolated along each of some parameters, in which it is analytic."""
+def smooth(*names: str, where: Callable[[Columns], Any] = lambda x: True) -> Decorator:
+    """Let a function be interpolated along each of some parameters, in which it is analytic.
+
+    `where` marks the rows that may be.
+    """
 
     def decorate(function: Function) -> Function:
         @wraps(function)
@@ -111,7 +115,7 @@ def smooth(*names: str) -> Callable[[Function], Function]:
             out = Wides.unknown(len(next(iter(x.values()))))
             fewest = POINTS_PER_NODE * NODES * cut.stretch
             for name in filter(x.__contains__, names):
-                pieces = _lines(x, name, np.flatnonzero(np.isnan(out.hi)), fewest)
+                pieces = _lines(x, name, np.flatnonzero(np.isnan(out.hi) & where(x)), fewest)
                 while pieces := [rows for rows in pieces if np.ptp(x[name].hi[rows].real)]:
                     halves = []
                     results = _pieces(function, cut, x, name, pieces)

@@ -242,9 +242,9 @@ def _eigenpair(
 def _core(vector: Vector, u: Any, height: Number) -> tuple[Number, Number, float]:
     """Sum the harmonics' polynomials, of which the first is 1, and their slopes, at u = `height`.
 
-    Also return the size of the terms.
+    Also return the size of the terms. `u` holds the results of `cosine`, and each 1/e.
     """
-    d, e = u
+    d, e, over_e = u
     total = total_slope = below = below_slope = slope = wide(0)
     value = wide(1)
     terms = 0.0
@@ -253,8 +253,8 @@ def _core(vector: Vector, u: Any, height: Number) -> tuple[Number, Number, float
         total_slope += vector[k] * slope
         terms += size(vector[k]) * (size(value) + size(slope))
         # e_l Y_(l+1) = (u - d_l) Y_l - e_(l-1) Y_(l-1), whose last term is `below`.
-        above = ((height - d[k]) * value - below) / e[k]
-        above_slope = ((height - d[k]) * slope + value - below_slope) / e[k]
+        above = ((height - d[k]) * value - below) * over_e[k]
+        above_slope = ((height - d[k]) * slope + value - below_slope) * over_e[k]
         below, below_slope = e[k] * value, e[k] * slope
         value, slope = above, above_slope
     return total, total_slope, terms
@@ -284,7 +284,7 @@ def solutions(
     """
     value = wide(0)
     vector = [value]
-    u = (vector, vector)
+    u = (vector, vector, vector)
     for row in range(len(labels)):
         s, l, m, j = labels[row, 0], labels[row, 1], labels[row, 2], labels[row, 3]
         here = load(c, row)
@@ -297,7 +297,8 @@ def solutions(
             rows = rows_needed(s, max(l, j), m, abs(here.hi), digits * stretch)
             value, vector = _eigenpair(s, l, m, here, rows, places, stretch)
             if wanted == HARMONIC:
-                u = cosine(s, m, rows, wide(0))
+                d, e = cosine(s, m, rows, wide(0))
+                u = d, e, [inverse(entry) for entry in e]
         store(out[0], row, value, ROUNDING * (1 + l + abs(here.hi)) ** 2)
         if wanted == HARMONIC:
             core, slope, terms = _core(vector, u, load(heights, row))

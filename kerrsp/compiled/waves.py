@@ -15,12 +15,14 @@ from ..maths.paper.operator import Operator
 from ..maths.waves import amplitudes, radial
 from . import angular, heun, modes
 from .lines import smooth
-from .points import Cut, chosen, groups, in_order
+from .points import Columns, Cut, chosen, groups, in_order
 from .wides import Wides
 
 State = tuple[Wides, Wides]
 #: The monodromy gets this many more places, which its trace commonly cancels.
-LOOP_PLACES = 3
+LOOP_PLACES = 2
+#: A pole that is further than this from a row's ω would show at the nodes too.
+BESIDE_POLE = 0.003
 
 
 def _heun(cut: Cut, wanted: int, equation: Any, z: Any) -> Any:
@@ -85,10 +87,26 @@ class Wave:
         return amplitudes.incidence_from(self.op, t, self.ingoing(t), self.outgoing(t))
 
 
+def _is_clear_of_poles(x: Columns) -> Any:
+    """Mark the real ω that are not beside the superradiant threshold.
+
+    The horizon's resonances lie on it and below it. Such a pole can be too weak for any node to
+    see, and still spoil a row close to it.
+    """
+    if "omega" not in x:
+        return False
+    a, omega = x["a"].hi.real, x["omega"].hi
+    threshold = x["m"] * a / (2 + 2 * np.sqrt(1 - a * a))
+    return (omega.imag == 0) & (abs(omega - threshold) > BESIDE_POLE)
+
+
+_between_poles = smooth("omega", "a", where=_is_clear_of_poles)
+
+
 def _solution(solve: Callable[[Wave, Any], State], order: int) -> Callable[..., Wides]:
     """Build the function of a radial solution for order 0, or of its dR/dr for order 1."""
 
-    @smooth("omega", "a")
+    @_between_poles
     def function(cut: Cut, **x: Any) -> Wides:
         wave = Wave.of(cut, x)
         return solve(wave, wave.distance(x["r"]))[order]
@@ -102,7 +120,7 @@ radial_up = _solution(Wave.outgoing, order=0)
 radial_up_derivative = _solution(Wave.outgoing, order=1)
 
 
-@smooth("omega", "a")
+@_between_poles
 def in_incidence(cut: Cut, **x: Any) -> Wides:
     """Compute B_inc. At a mode it is exactly 0, which Arb says."""
     if "n" in x:
@@ -110,7 +128,7 @@ def in_incidence(cut: Cut, **x: Any) -> Wides:
     return Wides.of(Wave.of(cut, x).incidence())
 
 
-@smooth("omega", "a")
+@_between_poles
 def in_reflection(cut: Cut, **x: Any) -> Wides:
     """Compute B_ref = -W[in, down] / (2iω)."""
     wave = Wave.of(cut, x)
@@ -128,7 +146,7 @@ def up_incidence(cut: Cut, **x: Any) -> Wides:
     return Wides.of(in_incidence(cut, **x) * 2j * op.omega / amplitudes.horizon_wronskian(op))
 
 
-@smooth("omega", "a")
+@_between_poles
 def up_reflection(cut: Cut, **x: Any) -> Wides:
     """Compute C_ref = W[up, out] / W[in, out]."""
     wave = Wave.of(cut, x)
@@ -149,18 +167,26 @@ def amplification(cut: Cut, **x: Any) -> Wides:
     return -absorbed.real / abs(in_incidence(cut, **x)) ** 2
 
 
+def _growth(x: Columns) -> Any:
+    """Compute the rough size of the versine along ω: ω⁴ near 0, times an exponential."""
+    if "omega" not in x:
+        return 1
+    omega = x["omega"]
+    return omega**4 * (omega * np.sign(omega.hi.real) * (2 * np.pi)).exp()
+
+
 @smooth("omega", "a")
-def _versine(cut: Cut, **x: Any) -> Wides:
-    """Compute 1 - cos 2π(ν - l) from the monodromy. It is analytic where ν turns complex."""
+def _versine_over_growth(cut: Cut, **x: Any) -> Wides:
+    """Compute the versine 1 - cos 2π(ν - l), scaled. It is analytic where ν turns complex."""
     wave = Wave.of(cut._replace(places=cut.places + LOOP_PLACES), x)
     trace = sum(_heun(wave.cut, heun.MONODROMY, wave.equation, -2j - 1j * wave.matching_point()))
     cosine = trace * (4 * arb.pi() * wave.op.omega).exp() / 2
-    return Wides.of(1 - cosine)
+    return Wides.of((1 - cosine) / _growth(x))
 
 
 def nu(cut: Cut, **x: Any) -> Wides:
     """Compute ν = l - arccos(1 - versine)/2π, with Im ν ≥ 0 on the cuts of arccos."""
-    versine = _versine(cut, **x)
+    versine = _versine_over_growth(cut, **x) * _growth(x)
     is_real = x["omega"].hi.imag == 0 if "omega" in x else np.zeros(len(versine), bool)
     versine[is_real] = versine.real[is_real]
     cosine = 1 - versine

@@ -1,7 +1,8 @@
 """Many cases at once. A line of cases, which differ in one parameter only, may share its work.
 
-A sweep computes a whole line. A case is known by its position in `cases`, and is "waiting" until it
-has been put on a line.
+A large job first takes the compiled path. What that leaves goes to Arb, where a sweep computes a
+whole line. A case is known by its position in `cases`, and is "waiting" until it has
+been put on a line.
 """
 
 from collections import defaultdict
@@ -176,6 +177,11 @@ def by_compiled_path(cases: Sequence[Case], digits: int, job: int = 0) -> list[V
 
 
 def swept(cases: Sequence[Case], digits: int) -> list[Value | None]:
+    """Return each case's value from a sweep, or None if no sweep gives it."""
+    return list(_each_swept(cases, digits))
+
+
+def by_fast_paths(cases: Sequence[Case], digits: int) -> list[Value | None]:
     """Return each case's value from the compiled path or from a sweep, or else None."""
     values = by_compiled_path(cases, digits)
     return list(_filled(values, partial(_each_swept, digits=digits), cases))
@@ -200,14 +206,14 @@ def in_arb(
 
 
 def attempt(
-    cases: Sequence[Case], digits: int, method: str | None, prove: bool | None
+    cases: Sequence[Case], digits: int, method: str | None, prove: bool | None, job: int = 0
 ) -> Iterator[Value | KerrspError]:
-    """Yield each case's value, or its error.
+    """Yield each case's value, or its error. `job` is as for `by_compiled_path`.
 
     Here `prove=None` means False, unlike for a single case. A value may still come out `enclosed`,
     if its route makes no estimate.
     """
     values: list[Value | None] = [None] * len(cases)
     if all(may_compile(quantity, method, prove) for quantity in {case.quantity for case in cases}):
-        values = by_compiled_path(cases, digits)
+        values = by_compiled_path(cases, digits, job)
     return _filled(values, partial(in_arb, digits=digits, method=method, prove=bool(prove)), cases)

@@ -115,7 +115,9 @@ class ArrayValue(Value):
 
     def __getitem__(self, index: Any) -> Value:
         """Choose entries by position, slice, mask or list, as in numpy."""
-        is_refused = isinstance(index, (str, bool, numpy.bool_))
-        if is_refused or not self._positions[index].size:
+        axes = index if isinstance(index, tuple) else (index,)
+        is_refused = any(isinstance(x, (str, bool, numpy.bool_)) for x in axes)
+        is_refused |= sum(isinstance(x, int) for x in axes) > self.ndim
+        if is_refused or not self._positions[index].size:  # the plain value has the answer to these
             return self._whole()[index]
         return self._at(self._positions[index])

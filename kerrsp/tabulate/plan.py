@@ -97,6 +97,8 @@ class Block:
 
     contents: Contents
     points: list[Values]
+    #: The number of points in the whole grid.
+    job: int
 
     def run(self) -> Finished:
         """Compute the block's rows, and note its failures and skipped points."""
@@ -107,7 +109,7 @@ class Block:
             cases_by_point.append([case_at(quantity, point) for quantity in contents.quantities])
         # All cases are computed together, to share sweeps. Their outcomes come in the same order.
         valid = [case for case in chain.from_iterable(cases_by_point) if isinstance(case, Case)]
-        outcomes = bulk.attempt(valid, contents.digits, contents.method, contents.prove)
+        outcomes = bulk.attempt(valid, contents.digits, contents.method, contents.prove, self.job)
 
         def value_of(case: Case | Refusal) -> Value | None:
             """Take this case's value from `outcomes`, and record a failure or a missing proof."""
@@ -215,4 +217,4 @@ class TablePlan:
         """Yield the blocks. They do not depend on the workers, so a run resumes with any number."""
         points = self.grid.points()
         while batch := list(islice(points, self._size)):
-            yield Block(self.contents, batch)
+            yield Block(self.contents, batch, self.grid.count)

@@ -96,7 +96,9 @@ def changed_copy(file, source):
         compile(source, file, "exec")
         Path(scratch, "kerrsp", file).write_text(source, encoding="utf-8")
         search = os.pathsep.join([scratch, str(HERE)])
-        yield Copy(Path(scratch), environment() | {"PYTHONPATH": search})
+        yield Copy(
+            Path(scratch), environment() | {"PYTHONPATH": search, "NUMBA_CACHE_DIR": scratch}
+        )
 
 
 def of_suites(names):
@@ -111,6 +113,8 @@ def tests_for(file, among):
         fixtures = [f"--confcutdir={HERE.parent / 'tooling'}", "-k", "not plugin and not qnm"]
         return [f"--rootdir={HERE.parent}", *fixtures, *map(str, JUDGE_TESTS)]
     first = LIKELY.get(Path(file).stem, Path(file).stem + " proofs").split()
+    if file.startswith("compiled/"):
+        first = ["compiled"]
     return of_suites(dict.fromkeys(name for name in [*first, *among] if name in among))
 
 

@@ -80,7 +80,7 @@ class Batch:
         """Compute the noted cases that have a fast path. The others wait until they are needed."""
         cases = [case for case in self._noted if self._values.get(case) is None]
         self._noted = {}
-        values = bulk.swept(cases, self._digits)
+        values = bulk.by_fast_paths(cases, self._digits)
         self._values.update(zip(cases, values, strict=True))
 
     def has(self, case: Case) -> bool:
