@@ -1,6 +1,6 @@
 """`kerrsp bench`: each named part. Exit status 1 if a target is clearly missed."""
 
-import importlib
+import importlib.util
 import platform
 import sys
 
@@ -10,9 +10,9 @@ from kerrsp.report.model import versions
 from kerrsp.runs import runner
 
 if __name__ == "__main__":
-    used = ", ".join(
-        f"{name} {version}" for name, version in versions("mpmath", "gmpy2", "qnm").items()
-    )
+    peers = [name for name in ("spheroidal", "pybhpt") if importlib.util.find_spec(name)]
+    found = versions("mpmath", "gmpy2", "numba", "qnm", *peers)
+    used = ", ".join(f"{name} {version}" for name, version in found.items())
     print(
         f"{platform.system()} {platform.machine()}, {runner.cores()} cores; {used}.\n", flush=True
     )

@@ -21,7 +21,7 @@ def verdict(share):
 def forget():
     """Empty every cache in kerrsp, so that no cached answer or quadrature rule is timed."""
     for name, module in list(sys.modules.items()):
-        if name.startswith("kerrsp"):
+        if name.startswith("kerrsp") and name != "kerrsp.compiled.jit":
             for member in vars(module).values():
                 getattr(member, "cache_clear", lambda: None)()
 
@@ -65,3 +65,18 @@ def digits(value, reference):
         pairs = [(mp.mpmathify(x), y) for x, y in zip(flat(value), flat(reference), strict=True)]
         error = max(abs(x - y) for x, y in pairs) / max(abs(y) for _, y in pairs)
         return f"{float(-mp.log10(error)):.1f}" if error else "all"
+
+
+def worst_digits(triples):
+    """The fewest right digits of some (quantity, value, proved value), in the peer's own form."""
+    found = []
+    for quantity, value, right in triples:
+        with mp.workdps(40):
+            value, right = mp.mpmathify(value), mp.mpmathify(right)
+            if quantity == "nu":  # ν + n and -ν - 1 are equivalent to it
+                forms = [x + mp.nint((right - x).real) for x in (value, -value)]
+                value = min(forms, key=lambda x, right=right: abs(right - x))
+            if quantity == "mixing":  # qnm's phase is free
+                value, right = abs(value), abs(right)
+        found.append(digits(value, right))
+    return min(found, key=lambda text: float(text.replace("all", "inf")))

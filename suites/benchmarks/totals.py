@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from timing import forget, seconds, verdict
+from timing import digits, forget, seconds, verdict
 
 import kerrsp
 from kerrsp.problem.orbit import Orbit
@@ -10,27 +10,30 @@ from kerrsp.quantities.orbit_sums import orbit_sum
 from kerrsp.report.text import duration, markdown_table
 
 DIGITS = 6
-#: We may take this many times as long as pybhpt.
-MOST = 3
-#: pybhpt is timed on about this many of the modes, evenly spaced, and its time is scaled up.
-TIMED = 1500
+#: A total that takes us longer than this many seconds must be as fast as pybhpt's.
+LONG = 1
 ORBITS = ["0.9 6 0 1", "0.9 10 0.1 1", "0.9 6 0.7 1", "0.9 10 0 0.5", "0.9 12 0.3 0.5"]
 
 
 def by_pybhpt(orbit, labels):
-    """pybhpt's time, with its default of 256 samples and one geodesic for all modes."""
+    """pybhpt's time and its sum, with one geodesic for all modes.
+
+    It has its default of 256 samples, or 4 for a circle on the equator.
+    """
     from pybhpt.flux import FluxMode
     from pybhpt.geo import KerrGeodesic
     from pybhpt.teuk import TeukolskyMode
 
-    path, some = KerrGeodesic(*map(float, orbit)), labels[:: len(labels) // TIMED + 1]
+    is_circle = orbit[2:] == [0, 1]
+    fluxes = []
 
     def add():
-        for label in some:
+        path = KerrGeodesic(*map(float, orbit), 4 if is_circle else 256)
+        for label in labels:
             (mode := TeukolskyMode(-2, *label, path)).solve(path)
-            FluxMode(path, mode)
+            fluxes.append(FluxMode(path, mode).energy["I"])
 
-    return seconds(add) * len(labels) / len(some)
+    return seconds(add), 2 * sum(fluxes)  # each mode stands for its opposite too
 
 
 def measured(words):
@@ -38,20 +41,32 @@ def measured(words):
     given = dict(zip("apex", orbit, strict=True))
     forget()
     ours = seconds(lambda: kerrsp.total_flux_infinity(**given, digits=DIGITS))
+    total = kerrsp.total_flux_infinity(**given, digits=DIGITS)
     labels = orbit_sum(Orbit(*orbit), DIGITS, "heun").terms()[0].tolist()
-    row = [", ".join(words.split()), f"{len(labels):,}", duration(ours)]
+    right = kerrsp.total_flux_infinity(**given, digits=DIGITS + 1)
+    row = [", ".join(words.split()), f"{len(labels):,}", duration(ours), digits(total, right)]
     try:
-        theirs = by_pybhpt(orbit, labels)
+        theirs, their_total = by_pybhpt(orbit, labels)
     except ImportError:
-        return [*row, "not installed", "–", "–"], True
-    word, good = verdict(MOST * theirs / ours)
-    return [*row, duration(theirs), f"{theirs / ours:.3g}", f"1/{MOST}, {word}"], good
+        return [*row, "not installed", *"–––"], True
+    word, good = verdict(theirs / ours)
+    row += [duration(theirs), digits(their_total, right), f"{theirs / ours:.3g}"]
+    return ([*row, f"1, {word}"], good) if ours > LONG else ([*row, "–"], True)
 
 
 def run():
     """Print the table; return whether every target was met."""
     kerrsp.total_flux_infinity(a=0, r=1000, digits=2)  # to load the modules
     rows, met = zip(*map(measured, ORBITS), strict=True)
-    head = ["a, p, e, x", "modes", "all six totals", "pybhpt", "ratio", "target"]
+    head = [
+        "a, p, e, x",
+        "modes",
+        "all six totals",
+        "digits",
+        "pybhpt",
+        "digits",
+        "ratio",
+        "target",
+    ]
     print(markdown_table([head, *rows]), end="\n\n", flush=True)
     return all(met)

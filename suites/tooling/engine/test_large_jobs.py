@@ -14,7 +14,9 @@ import kerrsp
 from kerrsp import compiled
 from kerrsp.compiled import agreement, jit, modes
 from kerrsp.compiled.wides import Wides
+from kerrsp.engine import bulk
 from kerrsp.numbers.array_value import ArrayValue
+from kerrsp.quantities import catalogue
 
 MODE = {"s": -2, "l": 2, "m": 2, "n": 0}
 SPINS = np.linspace(0, 0.9, 210)
@@ -178,14 +180,11 @@ def test_a_value_whose_digits_are_not_sure_is_refused(monkeypatch, function):
     assert np.isnan(agreement.values("omega", {"a": Wides.of_floats(SPINS + 1)}, 24).hi).all()
 
 
-def test_tables_and_audits_take_it_and_do_not_depend_on_workers(tmp_path, monkeypatch, capsys):
+def test_tables_and_their_audits_do_not_depend_on_workers(tmp_path, capsys):
     from kerrsp.cli import main
 
-    calls = []
-    values = agreement.values
-    monkeypatch.setattr(agreement, "values", lambda *x: calls.append(x[0]) or values(*x))
     words = ["table", "omega", "s=-2", "l=2", "m=2", "n=0", "a=0.001..0.9:0.001", "--digits=12"]
-    assert main([*words, "--out", str(tmp_path / "1.csv")]) == 0 and calls
+    assert main([*words, "--out", str(tmp_path / "1.csv"), "--workers=1"]) == 0
     assert main([*words, "--out", str(tmp_path / "2.csv"), "--workers=2"]) == 0
     one, two = ((tmp_path / f"{k}.csv").read_text().splitlines()[-900:] for k in "12")
     assert one == two
@@ -193,6 +192,16 @@ def test_tables_and_audits_take_it_and_do_not_depend_on_workers(tmp_path, monkey
     (tmp_path / "t.csv").write_text("\n".join(["s,l,m,n,a,omega_re,omega_im", *one]))
     assert main(["audit", str(tmp_path / "t.csv")]) == 1
     assert "899 pass, 1 wrong" in capsys.readouterr().out
+
+
+def test_the_whole_job_decides_and_not_one_of_its_blocks(monkeypatch):
+    calls = []
+    values = agreement.values
+    monkeypatch.setattr(agreement, "values", lambda *x: calls.append(x[0]) or values(*x))
+    cases = [catalogue.case_of("omega", MODE | {"a": a}) for a in (0.1, 0.2)]
+    small = list(bulk.attempt(cases, 12, None, None, job=199))
+    assert not calls
+    assert list(bulk.attempt(cases, 12, None, None, job=200)) == small and calls == ["omega"]
 
 
 def test_a_large_search_has_its_references_beforehand():
