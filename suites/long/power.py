@@ -12,6 +12,8 @@ from types import SimpleNamespace
 import numpy as np
 
 import kerrsp
+from kerrsp.engine import bulk
+from kerrsp.quantities.catalogue import case_of
 from kerrsp.report import text
 
 CASES = 1000
@@ -72,12 +74,14 @@ def slip(random):
 
     def omega(s, l, m, n, a):
         has_slipped = m == l and n == overtone and a > limit
-        return complex(kerrsp.omega(s=s, l=l, m=m, n=n + has_slipped, a=a, digits=14, prove=False))
+        case = case_of("omega", {"s": s, "l": l, "m": m, "n": n + has_slipped, "a": a})
+        (value,) = bulk.attempt([case], 14, None, False, job=CASES)
+        return complex(value)
 
     return SimpleNamespace(omega=omega, DOMAIN={"omega": MODES})
 
 
-def main(trials=20):
+def main(trials=10):
     rows = [["planted fault", "trials", f"found in {CASES:,} cases", "by the standard cases"]]
     for plant in (corner, tiny_c, ridge, cliff, slip):
         by_search = by_standard = 0
