@@ -34,7 +34,7 @@ FARTHER, FAR_TRIES = 1.4, 12
 LOOP_CORNERS = 16
 
 
-class Equation(NamedTuple):
+class WideEquation(NamedTuple):
     """The five parameters of the equation."""
 
     q: Number
@@ -50,7 +50,7 @@ def _failed() -> State:
 
 
 @formula
-def _at_origin(eq: Equation, z: Number, tolerance: float) -> State:
+def _at_origin(eq: WideEquation, z: Number, tolerance: float) -> State:
     """Sum the series of the solution with y(0) = 1, at |z| ≤ 1/2."""
     drift = eq.gamma + eq.delta - eq.epsilon - 1
     lead = (eq.alpha - eq.epsilon) * z
@@ -95,7 +95,7 @@ def _step(eq: Any, z: Number, h: Number, state: State, tolerance: float) -> Stat
 
 
 @formula
-def _carry(eq: Equation, z: Number, end: Number, state: State, pace: Any) -> State:
+def _carry(eq: WideEquation, z: Number, end: Number, state: State, pace: Any) -> State:
     """Carry a state along the straight line from z to `end`, which keeps clear of 0 and 1."""
     tolerance, swing = pace
     for _ in range(MOST_STEPS):
@@ -114,7 +114,7 @@ def _carry(eq: Equation, z: Number, end: Number, state: State, pace: Any) -> Sta
 
 
 @formula
-def _at_infinity(eq: Equation, z: Number, pace: Any) -> State:
+def _at_infinity(eq: WideEquation, z: Number, pace: Any) -> State:
     """Sum the asymptotic series of the solution that tends to (-z)^(-α/ε)."""
     tolerance, swing = pace
     p = eq.alpha / eq.epsilon
@@ -138,7 +138,7 @@ def _at_infinity(eq: Equation, z: Number, pace: Any) -> State:
 
 
 @formula
-def _far_distance(eq: Equation, pace: Any) -> float:
+def _far_distance(eq: WideEquation, pace: Any) -> float:
     """Estimate the |z| from which the series at infinity reaches its tolerance."""
     tolerance, swing = pace
     # Its least term is about e^-|εz|, and its greatest about e^|q/εz|. It needs |z| > 1 as well.
@@ -147,7 +147,7 @@ def _far_distance(eq: Equation, pace: Any) -> float:
 
 
 @formula
-def _from_horizon(eq: Equation, z: Number, pace: Any) -> State:
+def _from_horizon(eq: WideEquation, z: Number, pace: Any) -> State:
     """Compute the regular solution at z, by its series at 0 and then by steps."""
     tolerance, swing = pace
     # A rough |y'/y| near 0. The recurrence divides by γ + n, so a large γ lowers a part of it.
@@ -159,17 +159,17 @@ def _from_horizon(eq: Equation, z: Number, pace: Any) -> State:
 
 
 @formula
-def _other_wave(eq: Equation, z: Number, pace: Any) -> State:
+def _other_wave(eq: WideEquation, z: Number, pace: Any) -> State:
     """Sum the series at infinity of the second solution, which goes as e^(-εz) times a power."""
     q = eq.q - eq.epsilon * eq.gamma
     alpha = eq.alpha - eq.epsilon * (eq.gamma + eq.delta)
-    w, dw = _at_infinity(Equation(q, alpha, eq.gamma, eq.delta, -eq.epsilon), z, pace)
+    w, dw = _at_infinity(WideEquation(q, alpha, eq.gamma, eq.delta, -eq.epsilon), z, pace)
     scale = exp(-eq.epsilon * z)
     return scale * w, scale * (dw - eq.epsilon * w)
 
 
 @formula
-def _regular(eq: Equation, z: Number, pace: Any) -> State:
+def _regular(eq: WideEquation, z: Number, pace: Any) -> State:
     """Compute the regular solution at z. Far away, match it to the two solutions at infinity."""
     distance = _far_distance(eq, pace)
     while distance * FARTHER < abs(z.hi):
@@ -189,7 +189,7 @@ def _regular(eq: Equation, z: Number, pace: Any) -> State:
 
 
 @formula
-def _algebraic(eq: Equation, z: Number, pace: Any) -> State:
+def _algebraic(eq: WideEquation, z: Number, pace: Any) -> State:
     """Compute the solution that tends to (-z)^(-α/ε) in the direction in which e^(εz) decays."""
     distance = _far_distance(eq, pace)
     if abs(z.hi) > distance:
@@ -211,7 +211,7 @@ def _algebraic(eq: Equation, z: Number, pace: Any) -> State:
 
 
 @formula
-def _round_both(eq: Equation, z: Number, pace: Any) -> State:
+def _round_both(eq: WideEquation, z: Number, pace: Any) -> State:
     """Compute the diagonal of the matrix that carries a state once round 0 and 1, anticlockwise.
 
     The path is a polygon about 0, from a corner z with |z| ≥ 2.
@@ -243,7 +243,7 @@ def solutions(
     pace = 10.0**-places, swing
     state = _failed()
     for row in range(len(points)):
-        eq = Equation(
+        eq = WideEquation(
             load(equations[0], row),
             load(equations[1], row),
             load(equations[2], row),

@@ -11,7 +11,7 @@ from flint import acb, arb
 
 from ..errors import AccuracyError
 from ..maths.paper.modes import CanonicalCondition
-from ..numbers.evidence import note_estimate
+from ..numbers.evidence import midpoint, note_estimate
 from ..numbers.exact import rational
 from ..numbers.precision import GUARD, Unresolved
 from ..numerics import roots
@@ -42,8 +42,8 @@ def corrected(
 ) -> tuple[acb, acb] | None:
     """Correct an ω and A that are on the curve to `digits`. Return None for a hard root."""
     places = digits + INTERPOLATED_PLACES
-    condition = CanonicalCondition(mode_at_spin.mode, mode_at_spin.a, separation.mid())
-    root = roots.Corrector(places)(condition, omega.mid(), known_places)
+    condition = CanonicalCondition(mode_at_spin.mode, mode_at_spin.a, midpoint(separation))
+    root = roots.Corrector(places)(condition, midpoint(omega), known_places)
     if root is None:
         return None
     return root, condition.with_radius(root, places)

@@ -18,7 +18,7 @@ from ..errors import InputError
 from . import numerals
 from .exact import Exact
 from .numerals import Numeral, shorten
-from .profiles import Profile
+from .profiles import FunctionOfRadius
 from .value import Value, data
 
 MAX_DIGITS = 2000
@@ -36,7 +36,7 @@ FEWEST_SAMPLES, SMOOTH = 16, 0.5
 BITS_PER_DIGIT = 3.33
 
 #: The type of a parameter that has been read. A polynomial is a tuple of coefficients.
-ExactValue = int | Fraction | Exact | tuple[Exact, ...] | Profile | str
+ExactValue = int | Fraction | Exact | tuple[Exact, ...] | FunctionOfRadius | str
 
 #: Limits are given as text, and the same few are read again and again.
 _read_limit = cache(Fraction)
@@ -261,7 +261,7 @@ def _is_sampled(raw: Any) -> bool:
     return math.hypot(*changes) < SMOOTH * math.hypot(*map(abs, values))
 
 
-def initial_data(name: str, raw: Any) -> tuple[Exact, ...] | Profile:
+def initial_data(name: str, raw: Any) -> tuple[Exact, ...] | FunctionOfRadius:
     """Read a polynomial or a function of r. Refuse what may be meant as either, and samples."""
     if is_polynomial_object(raw):
         raise InputError(
@@ -273,7 +273,7 @@ def initial_data(name: str, raw: Any) -> tuple[Exact, ...] | Profile:
             f"{name} looks like samples of a field, but a list is a polynomial's coefficients. "
             "kerrsp.Snapshot takes samples; to insist on coefficients, give them as text"
         )
-    return Profile.read(raw) or polynomial(name, raw)
+    return FunctionOfRadius.read(raw) or polynomial(name, raw)
 
 
 def word(name: str, raw: object, choices: Collection[str]) -> str:
@@ -325,7 +325,7 @@ def spell(value: ExactValue) -> int | str:
     """Spell an exact parameter in its one canonical form, which reads back unchanged."""
     if isinstance(value, (int, str)):
         return value
-    if isinstance(value, Profile):
+    if isinstance(value, FunctionOfRadius):
         return value.name
     if isinstance(value, tuple):
         return ",".join(str(spell(item)) for item in value)

@@ -39,7 +39,7 @@ def fingerprints(text: str) -> dict[str, str]:
 
 
 @dataclass(frozen=True)
-class Profile:
+class FunctionOfRadius:
     """A function of r. Two are equal if they are one object, or one text of a file."""
 
     #: How it is printed.
@@ -48,9 +48,9 @@ class Profile:
     source: Callable[[Any], Any] | str
 
     @classmethod
-    def read(cls, raw: object) -> "Profile | None":
+    def read(cls, raw: object) -> "FunctionOfRadius | None":
         """Read a function, or the name of one in a file. Give None for anything else."""
-        if isinstance(raw, Profile):
+        if isinstance(raw, FunctionOfRadius):
             return raw
         if callable(raw):
             return cls("a function of r", raw)

@@ -105,7 +105,7 @@ def _envelope(coefficients: Array) -> Array:
     return np.maximum(from_the_top[::-1], ROUNDING * from_the_top.max())
 
 
-class Projector:
+class ModeOnSlices:
     """The projection of an expansion on one mode."""
 
     def __init__(self, x: AmplitudeInputs, data: Expansion) -> None:

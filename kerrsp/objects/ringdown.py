@@ -26,7 +26,7 @@ from ..numbers.kinds import Integers, Number, Numbers, Polynomial
 from ..numbers.numerals import Numerals
 from ..numbers.precision import GUARD, bits, mapped, settle, working
 from ..numbers.printing import printed, printed_in_signal, rounded
-from ..numbers.profiles import Profile
+from ..numbers.profiles import FunctionOfRadius
 from ..progress import with_clocks
 from ..quantities import catalogue, ringdown
 from ..quantities.ringdown import TIME
@@ -107,7 +107,7 @@ class Ringdown:
         """Give the constructor's arguments for a pickle, without anything computed from them."""
         state: dict[str, Any] = self._parameters | {"digits": self._digits}
         for name, value in self._excitable.values.items():
-            if isinstance(value, Profile) and callable(value.source):
+            if isinstance(value, FunctionOfRadius) and callable(value.source):
                 state[name] = value.source
         return state
 

@@ -17,7 +17,7 @@ from ..numbers.numerals import Numeral
 from ..progress import with_clocks
 from ..quantities.ringdown import DATA_DEGREE
 from . import sampled
-from .projecting import TERMS_IN_A_ROW, WINDOW_REACHES, Estimate, Projector
+from .projecting import TERMS_IN_A_ROW, WINDOW_REACHES, Estimate, ModeOnSlices
 from .ringdown_modes import Excitable, Modes, RingdownMode, read_mode
 from .sampled import Array, Expansion
 
@@ -68,7 +68,9 @@ def _amplitude(estimate: Estimate, omega: complex) -> Amplitude:
     """Make an estimate into an amplitude, or into NaN if it has no digit."""
     has_digit = estimate.error < ONE_DIGIT * abs(estimate.amplitude)
     amplitude = Amplitude(estimate.amplitude if has_digit else complex(math.nan, math.nan))
-    amplitude.error, amplitude.time, amplitude.omega = estimate.error, estimate.time, omega
+    amplitude.error = float(estimate.error)
+    amplitude.time = float(estimate.time)
+    amplitude.omega = omega
     return amplitude
 
 
@@ -169,7 +171,7 @@ class Snapshot:
         """Compute and cache a mode's ω and its estimate at each time."""
         mode = read_mode(mode)
         if mode not in self._series:
-            projector = Projector(self._excitable.record(mode), self._data)
+            projector = ModeOnSlices(self._excitable.record(mode), self._data)
             self._series[mode] = projector.omega, projector.series()
         return self._series[mode]
 

@@ -31,7 +31,7 @@ from ..numbers.evidence import midpoint
 from ..numbers.exact import Exact
 from ..numbers.kinds import Integers, Numbers, Polynomial
 from ..numbers.precision import bits, cached_by_precision, widen, working
-from ..numbers.profiles import Profile
+from ..numbers.profiles import FunctionOfRadius
 from ..numerics import derivative
 from ..problem.angular import Spheroid
 from ..problem.radial import Problem
@@ -67,7 +67,7 @@ SAFETY = 10
 
 
 @lru_cache(maxsize=8)
-def _user_function(profile: Profile, a: Fraction) -> UserFunction:
+def _user_function(profile: FunctionOfRadius, a: Fraction) -> UserFunction:
     """Wrap a function once, so that every mode shares its survey."""
     return UserFunction(profile.function, "r", a)
 
@@ -80,14 +80,14 @@ class InitialData(Record):
     m: float
     a: Fraction
     j: float
-    f: tuple[Exact, ...] | Profile
-    g: tuple[Exact, ...] | Profile
+    f: tuple[Exact, ...] | FunctionOfRadius
+    g: tuple[Exact, ...] | FunctionOfRadius
     slicing: str
 
     @property
     def polynomials(self) -> list[tuple[Exact, ...]]:
         """List the coefficients of f and g, with none for a function."""
-        return [() if isinstance(data, Profile) else data for data in (self.f, self.g)]
+        return [() if isinstance(data, FunctionOfRadius) else data for data in (self.f, self.g)]
 
     @property
     def functions(self) -> dict[str, UserFunction]:
@@ -96,7 +96,7 @@ class InitialData(Record):
         If that leaves no data at all, refuse: a narrow bump may have fallen between the samples.
         """
         given = {"f": self.f, "g": self.g}
-        profiles = {name: x for name, x in given.items() if isinstance(x, Profile)}
+        profiles = {name: x for name, x in given.items() if isinstance(x, FunctionOfRadius)}
         functions = {name: _user_function(x, self.a) for name, x in profiles.items()}
         nonzero = {name: user for name, user in functions.items() if not user.survey.is_zero}
         if profiles and not nonzero and not any(map(any, self.polynomials)):

@@ -27,7 +27,7 @@ class Drift(NamedTuple):
     loudness: float
 
 
-class Finding(NamedTuple):
+class Ruling(NamedTuple):
     """The verdict on one mode, and its reason."""
 
     verdict: Literal["pass", "FAIL", "not judged"]
@@ -58,7 +58,7 @@ def drifts(series: Mapping[RingdownMode, Amplitudes]) -> dict[RingdownMode, list
     return points
 
 
-def _finding(points: Sequence[Drift], run_span: float, require: float) -> Finding:
+def _finding(points: Sequence[Drift], run_span: float, require: float) -> Ruling:
     """Judge one mode. Only a drift beyond the projection's error can fail it."""
     tolerance = 10**-require
     least_error = min((point.error for point in points), default=0)  # that of the best value
@@ -70,13 +70,13 @@ def _finding(points: Sequence[Drift], run_span: float, require: float) -> Findin
     if failures:
         shown = dict.fromkeys([failures[0], max(failures, key=sure_drift)])
         moves = [f"by {point.drift:.1e} at τ = {point.time:g}" for point in shown]
-        return Finding("FAIL", f"it has drifted {', and '.join(moves)}")
+        return Ruling("FAIL", f"it has drifted {', and '.join(moves)}")
     times = [point.time for point in points if max(point.drift, point.error) <= tolerance]
     if len(times) > 1 and times[-1] - times[0] >= min(LEAST_SPAN, run_span):
-        return Finding("pass", f"it is conserved from τ = {times[0]:g} to {times[-1]:g}")
+        return Ruling("pass", f"it is conserved from τ = {times[0]:g} to {times[-1]:g}")
     if run_span:
-        return Finding("not judged", f"it is too faint or too noisy to show {require:g} digits")
-    return Finding("not judged", "a drift needs more slices")
+        return Ruling("not judged", f"it is too faint or too noisy to show {require:g} digits")
+    return Ruling("not judged", "a drift needs more slices")
 
 
 class Conservation:

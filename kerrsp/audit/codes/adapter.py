@@ -22,7 +22,7 @@ from ...numbers import numerals, parameters
 from ...numbers.numerals import NAN, Numerals
 from ...numbers.parameters import ExactValue
 from ...numbers.precision import mapped
-from ...numbers.profiles import Profile
+from ...numbers.profiles import FunctionOfRadius
 from ...quantities import catalogue
 from ...report.rows import Verdict
 from ..guides import cases
@@ -60,7 +60,7 @@ def _for_python(value: ExactValue) -> object:
     """Encode a parameter for JSON: as it is, as [text, exact Re, exact Im], a list or a dict."""
     if isinstance(value, (int, str)):
         return value
-    if isinstance(value, Profile):
+    if isinstance(value, FunctionOfRadius):
         return {"function": value.name}
     if isinstance(value, tuple):
         return [*map(_for_python, value)]
@@ -72,7 +72,9 @@ def _for_program(value: ExactValue, is_complex: bool) -> Iterator[Fraction | int
     """Yield the numbers, or the word, that stand for one parameter in a request to a program."""
     if isinstance(value, str):
         yield value
-    elif isinstance(value, Profile):  # a program has its own data, and is sent no coefficient
+    elif isinstance(
+        value, FunctionOfRadius
+    ):  # a program has its own data, and is sent no coefficient
         yield 0
     elif isinstance(value, tuple):  # a polynomial: its length, then Re and Im of each coefficient
         yield len(value)

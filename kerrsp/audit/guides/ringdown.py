@@ -6,7 +6,7 @@ from functools import partial
 from flint import acb
 
 from ...engine import Case, Exact
-from ...numbers.profiles import Profile
+from ...numbers.profiles import FunctionOfRadius
 from . import conventions, modes
 from .differences import Lookalike, Lookup, neighbours
 from .guide import AuditGuide, Headings, Mistakes
@@ -27,9 +27,9 @@ def _lookalikes(case: Case) -> Iterator[Lookalike]:
         yield from neighbours(case)
 
 
-def _conjugated(data: tuple[Exact, ...] | Profile) -> object:
+def _conjugated(data: tuple[Exact, ...] | FunctionOfRadius) -> object:
     """Conjugate a polynomial's coefficients, or a function of r."""
-    if isinstance(data, Profile):
+    if isinstance(data, FunctionOfRadius):
         return lambda r: data.function(r.conjugate()).conjugate()
     return tuple(term.conjugate() for term in data)
 

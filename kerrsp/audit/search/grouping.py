@@ -54,7 +54,7 @@ def _roundest(low: float, high: float) -> float:
         place -= 1
 
 
-class Sample:
+class Cloud:
     """The cases of one function, as a table of features."""
 
     def __init__(self, rows: Sequence[Row]) -> None:

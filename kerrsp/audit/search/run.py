@@ -64,7 +64,7 @@ def _rows(
 
 
 @dataclass
-class _Group:
+class _Failures:
     """Failures of one function that are of one kind, and lie in one place."""
 
     strand: Strand
@@ -81,23 +81,23 @@ class _Group:
         passes = [result.row for result in self.strand.results if result.row["ok"]]
         failures = {x.row["id"]: x.row for x in (self.simplest, *self.failures)}
         failed = numpy.arange(len(failures) + len(passes)) < len(failures)
-        where = grouping.Sample([*failures.values(), *passes]).shared(failed)
+        where = grouping.Cloud([*failures.values(), *passes]).shared(failed)
         what = f"the simplest of {len(failures)} cases that {kind(self.worst.row)}"
         if len(failures) == 1:
             what = "no other case fails like it"
         return f"{what}, {where}" if where else what
 
 
-def _groups(strand: Strand) -> Iterator[_Group]:
+def _groups(strand: Strand) -> Iterator[_Failures]:
     """Sort a function's failures by kind, and then by place."""
     rows = [result.row for result in strand.results]
     kinds = numpy.array([kind(row) if row["ok"] is False else "" for row in rows])
     if not any(kinds):
         return
-    sample = grouping.Sample(rows)
+    sample = grouping.Cloud(rows)
     for name in sorted(set(kinds) - {""}):
         for mask in sample.groups(kinds == name):
-            yield _Group(strand, [strand.results[index] for index in numpy.flatnonzero(mask)])
+            yield _Failures(strand, [strand.results[index] for index in numpy.flatnonzero(mask)])
 
 
 class SearchSource(CodeSource):

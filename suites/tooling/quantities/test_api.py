@@ -20,7 +20,7 @@ POINT = {"s": -2, "m": 2, "a": 0.7, "omega": 0.5 - 0.1j}
 OTHER_NAMES = """AccuracyError CanonicalPolynomials Eigenfunction HeunPolynomials InputError
 KerrspError RadialOperator Ringdown SingularError TrackingError Value find_modes frequency_shift
 jacobi_recurrence Array Complex FoundMode MissingPackage ModeList Real RingdownMode TooManyDigits"""
-OTHER_NAMES += " check study Results"
+OTHER_NAMES += " check study Results Snapshot Amplitude Amplitudes"
 
 
 def test_public_names():

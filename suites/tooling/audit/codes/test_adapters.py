@@ -196,7 +196,7 @@ def test_pytest_plugin(pytester):
     pytester.runpytest_subprocess().assert_outcomes(passed=1)
     pytester.makeini("[pytest]\nkerrsp_adapter = mine.py\nkerrsp_known = known.toml")
     result = pytester.runpytest_subprocess()
-    result.assert_outcomes(passed=18, failed=1, xfailed=1, skipped=4)
+    result.assert_outcomes(passed=20, failed=1, xfailed=1, skipped=4)
     result.stdout.fnmatch_lines(["*kerrsp audit*--case*z=1000*", "*fixed*z=10"])
     pytester.runpytest_subprocess("-k", "473", "-n2").assert_outcomes(xfailed=1)
 
