@@ -42,6 +42,9 @@ def cases(quantity: Any, /, **ranges: Any) -> strategies.SearchStrategy[dict[str
     >>> test_labels()
     """
     recipe = catalogue.quantity(getattr(quantity, "__name__", quantity))
+    for name, value in ranges.items():
+        if isinstance(value, tuple) and recipe.parameter(name).kind in ("real", "complex"):
+            raise InputError(f'give an interval as text, as in {name}="0..1", and values as a list')
     given = read_ranges(recipe, {name: text(name, value) for name, value in ranges.items()})
     form = form_with(recipe, given)
     if unused := given.keys() - set(form):

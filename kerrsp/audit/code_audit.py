@@ -146,6 +146,8 @@ class CodeSource:
         timeout = parameters.seconds(options.timeout or TIMEOUT)
         adapter = Adapter.load(spec, timeout, folders)
         self.adapter = replace(adapter, covers=(*adapter.covers, *covers))
+        if "half-integer" in self.adapter.covers:
+            adapter.domain.check_has_halves()
         conventions.check_acting(terms.dialect.names, adapter.functions)
         self._demand = terms
         self._dialect = terms.dialect.plus(*adapter.conventions)

@@ -37,8 +37,9 @@ _HEAD = '''"""The adapter through which kerrsp audits this code. Try it: kerrsp 
 NAME = "my code"
 #: The right digits that the code claims.
 DIGITS = 10
-#: The ranges in which the code may be asked. These are the ordinary ones; narrow or widen them.
-DOMAIN = {{
+#: The ranges in which the code may be asked. To narrow or widen one, take its # off. A standard
+#: case outside it is then not asked. These are the ordinary ones, from which a search draws.
+DOMAIN: dict[str, str] = {{
 {domain}}}
 '''
 _FUNCTION = '''
@@ -85,7 +86,7 @@ def _function(quantity: Quantity) -> str:
 def _domain(quantity: Quantity) -> str:
     """Write one quantity's line of DOMAIN. A polynomial has no range to narrow."""
     numbers = [name for name in quantity.required if quantity.accepted[name].kind != "polynomial"]
-    return f'    "{quantity.name}": "{Region.of(quantity, numbers, given={})}",\n'
+    return f'    # "{quantity.name}": "{Region.of(quantity, numbers, given={})}",\n'
 
 
 def _create(path: Path, text: str) -> str:

@@ -22,6 +22,10 @@ if TYPE_CHECKING:
 
 #: The parameters of the simulation, those that a file may lack a column for, and the modes'.
 PARAMETERS = ("s", "m", "a", "slicing", "time", "j", "l", "n")
+NO_DIGIT = (
+    "No mode has a digit: the data are too noisy, or too narrow for their points. "
+    "After a pulse, give later slices too, on which it has spread."
+)
 IN_2M = "The modes are conserved if the time is in units of 2M. Double it, and halve any dpsi."
 
 
@@ -168,4 +172,6 @@ def project(
 
         draw(judged if digits else series, digits, plot)
     has_digit = any(amplitude.digits for amplitude in snapshot.amplitudes(series))
+    if not has_digit:
+        print(NO_DIGIT, file=sys.stderr)
     return 0 if has_digit and len(series) == len(modes) and result in ("", "PASS") else 1

@@ -221,6 +221,13 @@ class Listed:
     def __bool__(self) -> bool:
         return bool(self.values)
 
+    @property
+    def names_a_half(self) -> bool:
+        """Tell whether it was given a half-integer. One within an interval of l, m or j is not."""
+        has_half = any(isinstance(value, Fraction) for value in self.values)
+        is_spelt = "/" in self.text or ".5" in self.text
+        return has_half and (is_spelt or isinstance(self.values[0], Fraction))
+
     def __and__(self, other: Any) -> Listed:
         common = tuple(value for value in self.values if value in other)
         for whole in (self, other):
@@ -359,8 +366,28 @@ def read(parameter: Parameter, text: str) -> Range:
     whole = _closed(parameter, text, parameter.low or f"-{parameter.high}", parameter.high)
     if "inf" not in text:
         return whole
-    cut = _closed(parameter, text, *_real_extent(ordinary(parameter))) & whole
+    low, high = _real_extent(ordinary(parameter))
+    for start, end in filter(None, map(grids.interval, grids.parts(text))):
+        starts_above = end == "inf" and start != "-inf" and _real(start) >= _real(high)
+        if starts_above or (start == "-inf" and end != "inf" and _real(end) <= _real(low)):
+            raise InputError(
+                f"{parameter.name}={start}..{end} lies beyond the ordinary range, {low} to {high}, "
+                "where a search would stop; give both its ends"
+            )
+    cut = _closed(parameter, text, low, high) & whole
     return replace(whole, cut=cut or None)
+
+
+def _real(end: str) -> Fraction:
+    return parameters.exact("an end of a range", end).re
+
+
+def reaches_over(outer: Any, inner: Any) -> bool:
+    """Tell whether one range holds all the labels of another, or all its corners."""
+    inner = inner.cut or inner
+    if isinstance(inner, Listed):  # an interval of l, m or j lists half-integers that s rules out
+        return all(x in outer for x in inner.values if type(x) is type(inner.values[0]))
+    return all(Exact(re, im) in outer for box in inner.boxes for re, im in product(box.re, box.im))
 
 
 def ordinary(parameter: Parameter) -> Range:

@@ -111,11 +111,11 @@ class Region:
         """Build a form's region from the `given` ranges, with the ordinary ones for the rest.
 
         `has_halves` adds the half-integers to the ordinary range of s. So does a label that is
-        given only half-integers.
+        given a half-integer.
         """
         for name in given.keys() & set(INDICES):
             labels = given[name]
-            if isinstance(labels, Listed) and not isinstance(labels.values[0], int):
+            if isinstance(labels, Listed) and labels.names_a_half:
                 has_halves = True
         chosen = {}
         for name, parameter in quantity.accepted.items():

@@ -3,6 +3,7 @@
 import hashlib
 import re
 import runpy
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -19,10 +20,13 @@ IN_FILE = re.compile(r"(?P<path>[^\s\"'=]+\.py):(?P<name>\w+)")
 @cache
 def _loaded(path: str, fingerprint: str) -> dict[str, Any]:
     """Run a file for its names. It is run again if its `fingerprint` has changed."""
+    sys.path.insert(0, folder := str(Path(path).parent.resolve()))  # for the files beside it
     try:
         return runpy.run_path(path)
     except Exception as error:
         raise InputError(f"cannot load {path}: {type(error).__name__}: {error}") from None
+    finally:
+        sys.path.remove(folder)
 
 
 def _fingerprint(path: str) -> str:

@@ -145,10 +145,11 @@ class ModeOnSlices:
             error += abs(aliased).sum()
         return error
 
-    def _cut(self, field: Array, rate: Array) -> tuple[int, float]:
+    def _cut(self, field: Array, rate: Array, slices: Sequence[int]) -> tuple[int, float]:
         """Choose how many terms to add, and estimate the error of that sum.
 
-        Each run of TERMS_IN_A_ROW terms offers a cut, after its smallest term.
+        Each run of TERMS_IN_A_ROW terms offers a cut, after its smallest term. No cut may leave a
+        pulse out of the `slices` that the coefficients come from.
         """
         on_field, on_rate = map(abs, self._given)
         field_bounds, rate_bounds = _envelope(field), _envelope(rate)
@@ -164,15 +165,22 @@ class ModeOnSlices:
         # own error, and the earlier one must answer for that.
         beyond_later = np.triu(abs(sums[:, None] - sums) - errors)
         errors = np.maximum(errors, beyond_later.max(axis=1))
-        best = errors.argmin()
-        return int(last_terms[best]) + 1, float(errors[best])
+        of_harmonics = self._given[0][0]
+        least_cut = 0.0
+        for best in errors.argsort(kind="stable"):
+            cut = int(last_terms[best]) + 1
+            if cut >= least_cut:
+                least_cut = max(self._data.cut_for_pulse(k, cut, of_harmonics) for k in slices)
+                if not least_cut:
+                    return cut, float(errors[best])
+        return len(bounds), math.inf
 
     def _of_slice(self, index: int) -> Estimate:
         """Project one slice that has ∂τΨ."""
         assert self._data.rate is not None
         time = float(self._data.times[index])
         field, rate = self._data.field[index], self._data.rate[index]
-        cut, error = self._cut(field, rate)
+        cut, error = self._cut(field, rate, [index])
         error += self._angular_error(field, rate, cut, is_initial=time == 0)
         return self._referred(time, self._terms(field, rate)[:cut].sum(), error)
 
@@ -211,7 +219,7 @@ class ModeOnSlices:
         """Project a run of slices that lack ∂τΨ."""
         middle = float(self._data.times[window[len(window) // 2]])
         field, rate = self._averaged(window, POWER, middle)
-        cut, error = self._cut(field, rate)
+        cut, error = self._cut(field, rate, [window[1], window[len(window) // 2]])
         error += self._angular_error(field, rate, cut, is_initial=False)
         amplitude = self._terms(field, rate)[:cut].sum()
         gaps = []

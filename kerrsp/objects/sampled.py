@@ -43,6 +43,14 @@ MOST_HARMONICS = 32
 SHORT_OF_SPACING, SHORT_OF_RANGE = 0.51, 1e-5
 #: A grid may pass an end by this share of the range. Any further, it is likely in other units.
 MOST_BEYOND = 0.25
+#: What a fit leaves is a pulse if it peaks at PULSE_HEIGHT times its median, which noise seldom
+#: does; if both neighbours have the share PULSE_SHOULDER of that peak, which noise seldom has; and
+#: if it is over the share PULSE_FLOOR of the field, below which it is rounding.
+PULSE_HEIGHT, PULSE_SHOULDER, PULSE_FLOOR = 4, 0.3, 1e-13
+#: A series of k terms leaves peaks about 2/k wide in θ. A pulse is narrower than this over k.
+PULSE_WIDTH = 1.3
+#: A Gaussian's coefficients have fallen a thousandfold at this degree over its width.
+RESOLVING = 9
 
 
 def as_array(name: str, raw: object, dtype: type) -> Array:
@@ -144,12 +152,13 @@ def _fit(functions: Array) -> Array:
     return np.linalg.pinv(functions[:, :count])
 
 
-def radial_fit(sigma: Array) -> Array:
-    """Build the matrix that takes samples at rising σ to Chebyshev coefficients."""
+def radial_fit(sigma: Array) -> tuple[Array, Array]:
+    """Build the matrices that take samples at rising σ to Chebyshev coefficients, and back."""
     x = 2 * (sigma - sigma[0]) / (sigma[-1] - sigma[0]) - 1
     widest_gap = abs(np.diff(np.arccos(x.clip(-1, 1)))).max()
     count = int(min(RESOLVED * len(x), MOST_PHASE / widest_gap, MOST_POLYNOMIALS))
-    return _fit(chebvander(x, count - 1))
+    to_polynomials = _fit(chebvander(x, count - 1))
+    return to_polynomials, chebvander(x, len(to_polynomials) - 1)
 
 
 def spherical_harmonics(slices: Slices, degrees: Sequence[float], u: Array) -> Array:
@@ -178,6 +187,20 @@ def angular_fit(slices: Slices, u: Array) -> tuple[list[float], Array]:
     return degrees[: len(matrix)], np.array(matrix)
 
 
+def _pulse_width(rest: Array, angles: Array) -> float:
+    """Measure the width in θ, at half its height, of a smooth peak. Give infinity for none."""
+    peak = int(abs(rest).argmax())
+    shape = (rest / rest[peak]).real
+    stands_out = 0 < peak < len(rest) - 1 and np.median(abs(rest / rest[peak])) < 1 / PULSE_HEIGHT
+    if not stands_out or min(shape[peak - 1], shape[peak + 1]) < PULSE_SHOULDER:
+        return math.inf
+    before, after = np.flatnonzero(shape[:peak] < 0.5), peak + np.flatnonzero(shape[peak:] < 0.5)
+    if not (before.size and after.size):
+        return math.inf
+    low, high = before[-1], after[0]  # each lies half a spacing outside, on average
+    return float(angles[low] + angles[low + 1] - angles[high - 1] - angles[high]) / 2
+
+
 @dataclass(frozen=True)
 class Expansion:
     """The coefficients of Ψ, and perhaps of ∂τΨ, on each slice."""
@@ -190,3 +213,24 @@ class Expansion:
     rate: Array | None
     #: Whether the harmonics were fitted to angles, so that higher ones may be aliased into them.
     is_fitted: bool
+    #: Ψ and any ∂τΨ at the radial points, by (time, radius, harmonic); and each T_k at those.
+    samples: Sequence[Array]
+    polynomials: Array
+
+    def cut_for_pulse(self, index: int, cut: int, weights: Array) -> float:
+        """Count the polynomials that a narrow pulse needs, if `cut` of them leave one out; or 0.
+
+        Its coefficients are level, as those of noise are, but it is no noise: far out, even a faint
+        one excites a mode strongly. `index` is the slice, and `weights` weigh the harmonics.
+        """
+        angles = np.arccos(self.polynomials[:, 1].clip(-1, 1))
+        for samples, coefficients in zip(self.samples, (self.field, self.rate), strict=False):
+            assert coefficients is not None
+            rest = (
+                samples[index] - self.polynomials[:, :cut] @ coefficients[index, :cut]
+            ) @ weights
+            if abs(rest).max() > PULSE_FLOOR * abs(samples[index] @ weights).max():
+                width = _pulse_width(rest, angles)
+                if width * cut < PULSE_WIDTH:
+                    return RESOLVING / width
+        return 0

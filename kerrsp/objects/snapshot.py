@@ -45,8 +45,8 @@ class Amplitude(complex):
     def __repr__(self) -> str:
         if not self.digits:
             return "no digit"
-        last_place = Decimal(10) ** math.floor(math.log10(self.error))
-        re, im = (round(Decimal(x) / last_place) * last_place for x in (self.real, self.imag))
+        last_place = Decimal(1).scaleb(math.floor(math.log10(self.error)))
+        re, im = (Decimal(x).quantize(last_place) for x in (self.real, self.imag))
         return f"{Numeral(re, im)} ± {self.error:.0e}"
 
 
@@ -62,6 +62,10 @@ class Amplitudes(list[Amplitude]):
     def error(self) -> Array:
         """Give the absolute error of each amplitude, as an array."""
         return np.array([amplitude.error for amplitude in self])
+
+    def best(self) -> Amplitude:
+        """Choose, of a time series, the amplitude with a digit that has the smallest error."""
+        return min(self, key=lambda amplitude: (not amplitude.digits, amplitude.error))
 
 
 def _amplitude(estimate: Estimate, omega: complex) -> Amplitude:
@@ -145,12 +149,13 @@ class Snapshot:
         else:
             degrees = self._degrees(angular)
         sigma = sampled.sigma_of(slices, rho)
-        to_polynomials = sampled.radial_fit(sigma)
+        to_polynomials, polynomials = sampled.radial_fit(sigma)
         if len(to_polynomials) <= TERMS_IN_A_ROW:
             raise InputError("the values of rho leave gaps that are too wide for any expansion")
         field, *rate = (to_polynomials @ field for field in fields)
         span = float(sigma[0]), float(sigma[-1])
-        return Expansion(times, span, degrees, field, rate[0] if rate else None, has_angles)
+        of_rate = rate[0] if rate else None
+        return Expansion(times, span, degrees, field, of_rate, has_angles, fields, polynomials)
 
     def __repr__(self) -> str:
         slices = self._excitable.slices
@@ -181,11 +186,7 @@ class Snapshot:
 
     def amplitudes(self, modes: Modes) -> Amplitudes:
         """Project each mode, from the slices that give it the smallest error."""
-        amplitudes = Amplitudes()
-        for mode in modes:
-            omega, estimates = self._estimates(mode)
-            amplitudes.append(_amplitude(min(estimates, key=lambda x: x.error), omega))
-        return amplitudes
+        return Amplitudes(self.series(mode).best() for mode in modes)
 
     def series(self, mode: Any) -> Amplitudes:
         """Project one mode at each time. With no source, a right code keeps it constant."""

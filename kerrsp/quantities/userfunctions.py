@@ -242,9 +242,11 @@ class UserFunction:
                 elif self._kinds[0] == "mpc":
                     argument = mpmath.mp.make_mpc((x._mpf_, mpmath.libmp.fzero))
                 return _called(self.function, argument, self.variable)
-            except (TypeError, AttributeError):  # a comparison, or numpy, refused this kind
+            # A comparison, or numpy, refused this kind.
+            except (TypeError, AttributeError, IndexError) as error:
                 if len(self._kinds) == 1:
-                    raise
+                    why = f"the function must take one number {self.variable}, and no array"
+                    raise InputError(f"{why}; it raised {error!r}") from error
                 self._kinds.pop(0)
 
     @property

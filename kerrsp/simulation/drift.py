@@ -10,11 +10,15 @@ from collections.abc import Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from ..objects.ringdown_modes import RingdownMode, label
-from ..objects.snapshot import Amplitude, Amplitudes
+from ..objects.snapshot import ONE_DIGIT, Amplitude, Amplitudes
 
 #: A mode passes only if it is seen to be conserved for this long in τ, or for the whole of a
 #: shorter run. In less than a few M, a wrong term has hardly moved it.
 LEAST_SPAN = 4
+#: A run that is shorter than this in τ is not judged at all.
+SHORTEST_RUN = 1
+#: A drift fails only beyond this many errors. On narrow data an error can be a few times too small.
+ERROR_MARGIN = 5
 
 
 class Drift(NamedTuple):
@@ -27,15 +31,11 @@ class Drift(NamedTuple):
     loudness: float
 
 
-class Ruling(NamedTuple):
+class ModeVerdict(NamedTuple):
     """The verdict on one mode, and its reason."""
 
     verdict: Literal["pass", "FAIL", "not judged"]
     reason: str
-
-
-def _best(series: Amplitudes) -> Amplitude:
-    return min(series, key=lambda amplitude: amplitude.error)
 
 
 def _log_size(amplitude: Amplitude, time: float) -> float:
@@ -44,39 +44,59 @@ def _log_size(amplitude: Amplitude, time: float) -> float:
 
 
 def drifts(series: Mapping[RingdownMode, Amplitudes]) -> dict[RingdownMode, list[Drift]]:
-    """List each mode's drift at each time at which it has a digit."""
-    best = {mode: _best(each) for mode, each in series.items()}
+    """List each mode's drift at each time at which it has a digit, or is surely gone."""
+    best = {mode: each.best() for mode, each in series.items()}
     heard = {mode: amplitude for mode, amplitude in best.items() if amplitude.digits}
     points: dict[RingdownMode, list[Drift]] = {mode: [] for mode in series}
     for mode, reference in heard.items():
-        for amplitude in filter(lambda x: x.digits, series[mode]):
+        for amplitude in series[mode]:
+            # With no digit, the amplitude is at most a few times its error.
+            least_drift = 1 - amplitude.error / ONE_DIGIT / abs(reference)
+            if not amplitude.digits and least_drift <= 0:
+                continue
             time = amplitude.time
             loudest = max(_log_size(other, time) for other in heard.values())
             loudness = math.exp(_log_size(reference, time) - loudest)
-            drift = abs(amplitude - reference) / abs(reference)
+            drift = abs(amplitude / reference - 1) if amplitude.digits else least_drift
             points[mode].append(Drift(time, drift, amplitude.error / abs(reference), loudness))
     return points
 
 
-def _finding(points: Sequence[Drift], run_span: float, require: float) -> Ruling:
-    """Judge one mode. Only a drift beyond the projection's error can fail it."""
+def _is_drowned(series: Amplitudes, start: float) -> bool:
+    """Tell whether the error of the last slice is louder than the mode was at the time `start`.
+
+    A mode dies away into noise that is about level. Noise that outgrows the signal is a blow-up.
+    """
+    last = [amplitude for amplitude in series if math.isfinite(amplitude.error)][-1]
+    log_error = math.log(last.error + 1e-300) + last.omega.imag * last.time  # the error may be 0
+    return log_error > _log_size(series.best(), start)
+
+
+def _finding(points: Sequence[Drift], series: Amplitudes, require: float) -> ModeVerdict:
+    """Judge one mode. Only a drift well beyond the projection's error can fail it."""
     tolerance = 10**-require
     least_error = min((point.error for point in points), default=0)  # that of the best value
 
     def sure_drift(point: Drift) -> float:
-        return (point.drift - point.error - least_error) * point.loudness
+        return (point.drift - ERROR_MARGIN * (point.error + least_error)) * point.loudness
 
     failures = [point for point in points if sure_drift(point) > tolerance]
     if failures:
         shown = dict.fromkeys([failures[0], max(failures, key=sure_drift)])
         moves = [f"by {point.drift:.1e} at τ = {point.time:g}" for point in shown]
-        return Ruling("FAIL", f"it has drifted {', and '.join(moves)}")
+        return ModeVerdict("FAIL", f"it has drifted {', and '.join(moves)}")
     times = [point.time for point in points if max(point.drift, point.error) <= tolerance]
-    if len(times) > 1 and times[-1] - times[0] >= min(LEAST_SPAN, run_span):
-        return Ruling("pass", f"it is conserved from τ = {times[0]:g} to {times[-1]:g}")
-    if run_span:
-        return Ruling("not judged", f"it is too faint or too noisy to show {require:g} digits")
-    return Ruling("not judged", "a drift needs more slices")
+    end = series[-1].time
+    run_span = end - series[0].time
+    if run_span < SHORTEST_RUN:
+        return ModeVerdict("not judged", f"a drift needs slices over at least {SHORTEST_RUN} M")
+    if not times or times[-1] - times[0] < min(LEAST_SPAN, run_span):
+        return ModeVerdict("not judged", f"it is too faint or too noisy to show {require:g} digits")
+    conserved = f"it is conserved from τ = {times[0]:g} to {times[-1]:g}"
+    if _is_drowned(series, times[0]):
+        why = f"{conserved}, but by τ = {end:g} the noise has outgrown it; is the run unstable?"
+        return ModeVerdict("not judged", why)
+    return ModeVerdict("pass", conserved + (f", of {end:g}" if times[-1] < end else ""))
 
 
 class Conservation:
@@ -86,8 +106,7 @@ class Conservation:
         self.require = require
         self.findings = {}
         for mode, points in drifts(series).items():
-            run_span = series[mode][-1].time - series[mode][0].time
-            self.findings[mode] = _finding(points, run_span, require)
+            self.findings[mode] = _finding(points, series[mode], require)
 
     @property
     def result(self) -> str:

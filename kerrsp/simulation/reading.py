@@ -13,6 +13,7 @@ from ..audit.tables.sheet import Cells, Sheet, listed
 from ..errors import InputError
 from ..numbers import parameters
 from ..numbers.numerals import Numeral, shorten
+from ..quantities.angular import ANGLE
 from ..runs import files
 
 #: The columns that give each sample's place, and those of its values.
@@ -53,6 +54,11 @@ def _by_name(sheet: Sheet, columns: Sequence[str]) -> dict[str, Field]:
             raise InputError(f"{sheet.where}: {name} is needed whole, with at most a plain factor")
         if field.first.part == "im":
             raise InputError(f"{sheet.where}: {name} has an imaginary part, and no real one")
+        if name in VALUES and len(field.columns) == 1 and field.first.part == "re":
+            raise InputError(
+                f"{sheet.where}: {name} has a real part, and no imaginary one; "
+                f"if it is real, call the column {name}"
+            )
         found[name] = field
     return found
 
@@ -92,6 +98,15 @@ def _constant(name: str, column: Any, given: Mapping[str, str]) -> object:
     return given.get(name, value)
 
 
+def _cosine(theta: Any, has_u: bool) -> Any:
+    """Convert θ to u = cos θ."""
+    if has_u:
+        raise InputError("both u and theta give the angle; choose with --columns")
+    if abs(theta).max() > float(ANGLE.high):
+        raise InputError(f"theta is in radians, from 0 to π, and not {abs(theta).max():g}")
+    return np.cos(theta)
+
+
 def _arguments(
     sheet: Sheet, name: str, used: Mapping[str, Field], given: Mapping[str, str]
 ) -> dict[str, Any]:
@@ -109,7 +124,9 @@ def _arguments(
         column = _numbers(field, name, rows)
         arguments[key] = _constant(key, column, given) if key in CONSTANTS else column
     if "theta" in arguments:
-        arguments.setdefault("u", np.cos(arguments.pop("theta")))
+        arguments["u"] = _cosine(arguments.pop("theta"), has_u="u" in arguments)
+    if missing := [key for key in CONSTANTS if key not in arguments]:
+        raise InputError(f"project needs {', '.join(missing)}, as in s=-2 m=2 a=0.7")
     lacking = [key for key in ("time", "rho", "psi") if key not in arguments]
     if lacking or not arguments.keys() & {"j", "u"}:
         have = listed(sheet.headings) if sheet.headings else "not named"

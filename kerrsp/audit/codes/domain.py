@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from ...engine import Case, Quantity, Values
+from ...engine.ranges import Listed
 from ...engine.region import Ranges, are_within, in_words, read_ranges
 from ...errors import InputError
 from ...numbers.numerals import shorten
@@ -58,6 +59,14 @@ class Domain:
     def holds(self, quantity: Quantity, variant: str | None, values: Values) -> bool:
         """Tell whether a case's values lie in some part."""
         return any(are_within(values, part, quantity) for part in self.parts(quantity, variant))
+
+    def check_has_halves(self) -> None:
+        """Refuse a DOMAIN that limits every function's s to integers."""
+        limits = [part.get("s") for parts in self.declared.values() for part in parts]
+        if limits and all(isinstance(x, Listed) and not x.names_a_half for x in limits):
+            raise InputError(
+                "half-integers are to be covered, but the DOMAIN has none; write s=-2..2:1/2"
+            )
 
     def refusal(self, case: Case, variant: str | None) -> str:
         """Say that a case is outside the domain, or return "" if it is inside."""

@@ -7,6 +7,7 @@ from collections.abc import Collection
 from random import Random
 
 from ...engine import Case, Quantity
+from ...engine.ranges import reaches_over
 from ...engine.region import Ranges, Region, are_within, form_with, read_ranges
 from ...errors import InputError
 from ...numbers import parameters
@@ -109,8 +110,19 @@ class Plan:
                     regions.append(region)
         if regions:
             self.regions[quantity, variant] = regions
+            self._note_cuts(quantity, variant)
         else:
             self.unsearched[label(quantity, variant)] = why
+
+    def _note_cuts(self, quantity: Quantity, variant: str | None) -> None:
+        """Note the command's ranges that reach beyond every part of a function's DOMAIN."""
+        parts = self.adapter.domain.parts(quantity, variant)
+        for name, limit in self._given[quantity].items():
+            if all(name in part and not reaches_over(part[name], limit) for part in parts):
+                function = label(quantity, variant)
+                self.notes.append(
+                    f"The DOMAIN of {function} cuts {name}={self._words[name]} short."
+                )
 
     def _check_used(self) -> None:
         """Refuse a search with no region, and a range that no region has."""
@@ -135,10 +147,13 @@ class Plan:
         return are_within(case.values, own, case.quantity)
 
     def standard_cases(self) -> list[Case]:
-        """List the standard cases that are within the command's ranges."""
+        """List the standard cases that are within the command's ranges, and the DOMAIN."""
         chosen: list[Case] = []
         for quantity in self.quantities:
-            chosen += filter(self.holds, offered(self.adapter, quantity, self.adapter.covers))
+            variants = self.adapter.variants_of(quantity.name)
+            for case in filter(self.holds, offered(self.adapter, quantity, self.adapter.covers)):
+                if not all(self.adapter.domain.refusal(case, variant) for variant in variants):
+                    chosen.append(case)
         return chosen
 
 

@@ -123,9 +123,9 @@ class SearchSource(CodeSource):
             call_at = partial(self.call_at, variant=key[1])
             self._strands.append(Strand(label(*key), regions, call_at, share, self._seed))
 
-        # A later gate asks the standard cases too, so a baseline must hold them.
-        fixed: list[Case] = plan.standard_cases() if options.save_baseline else []
-        self.ask(fixed, gate, plan.holds)
+        # A search asks the standard cases too, so that it passes no code that an audit fails.
+        self.ask(plan.standard_cases(), gate, plan.holds)
+        self.notes += plan.notes
         for name, why in plan.unsearched.items():
             self.settled.append(verdicts.ignored(f"function {name}", f"it is not searched: {why}"))
         if not plan.names:
@@ -239,4 +239,6 @@ class SearchSource(CodeSource):
             (row,) = result if has_run else call.lost(result)
             rows[call.name] = {**rows.get(call.name, row), **row}
         self.notes += self._account()
+        if fixed:
+            self.notes.append(f"Also asked: {len(fixed)} cases, standard or from the baseline.")
         return [*rows.values(), *self.settled]

@@ -148,3 +148,39 @@ def test_a_time_in_units_of_2m(cli):
     save(table(given | {"time": given["time"] / 2, "dpsi": 2 * given["dpsi"]}))
     done = cli(f"project run.csv {WORDS} n=0 --require 4")
     assert done.status == 1 and "units of 2M" in done.out
+
+
+@pytest.mark.parametrize("points", [201, 401])
+@pytest.mark.parametrize(("place", "height"), [(10, 1e-4), (30, 1e-3)])
+def test_a_faint_pulse_is_not_taken_for_noise(points, place, height):
+    """Its amplitude is 0.08 at r = 10 and thousands at r = 30, beside 0.13 of the background."""
+    rho = np.linspace(0, 0.5, points)
+    psi = rho + height * np.exp(-(((1 / np.maximum(rho, 1e-9) - place) / 2) ** 2))
+    found = fundamental(s=-2, m=2, a=0, j=2, time=0, rho=rho, psi=psi, dpsi=0 * rho)
+    assert np.isnan(found)
+
+
+def test_a_run_that_blows_up_does_not_pass(cli):
+    given = run()
+    zigzag = (-1.0) ** np.arange(len(given["rho"]))[:, None]
+    growth = 1e-14 * np.exp(3 * given["time"])[:, None, None]
+    save(table(given | {"psi": given["psi"] + growth * zigzag}))
+    done = cli(f"project run.csv {WORDS} n=0 --require 4")
+    assert done.status == 1 and "unstable?" in done.out and "INCOMPLETE" in done.out
+
+
+def test_a_slice_of_zeros_hides_no_amplitude_and_is_a_drift(cli):
+    given = run()
+    later = (given["time"] > 0)[:, None, None]
+    zeroed = given | {name: given[name] * later for name in ("psi", "dpsi")}
+    assert abs(fundamental(**zeroed) - truth()) < 1e-5
+    save(table(zeroed))
+    assert "drifted by 1.0e+00 at τ = 0" in cli(f"project run.csv {WORDS} n=0 --require 3").out
+
+
+def test_half_a_complex_column_and_degrees_are_refused(cli):
+    columns = table(run())
+    save({name: x for name, x in columns.items() if name != "dpsi_im"})
+    assert "no imaginary one" in cli(f"project run.csv {WORDS}").err
+    save({name.replace("j", "theta"): x * (1 + 19 * (name == "j")) for name, x in columns.items()})
+    assert "radians" in cli(f"project run.csv {WORDS}").err

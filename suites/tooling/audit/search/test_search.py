@@ -178,3 +178,20 @@ def test_a_table_cannot_be_searched(cli, write):
     write("t.csv", "a,b,z,tricomi_u\n1,2,4,0.25\n")
     assert "for a code" in cli("audit t.csv --search 5").err
     assert "goes with --search" in cli("audit scipy --seed 0").err
+
+
+def test_a_search_asks_the_standard_cases_too():
+    def tricomi_u(a, b, z):
+        return kerrsp.tricomi_u(a, b, z, digits=12) * (z != 1000)
+
+    results = check(tricomi_u, search=3, a="1..2", b="2..3", z="1..1000")
+    assert results.result == "FAIL" and "Also asked" in repr(results)
+
+
+def test_nothing_that_is_given_is_shut_out_in_silence(cli, write, in_process):
+    write("solver.py", POWERS)
+    assert "cuts z=0.5..50 short" in cli("audit solver.py --search 4 z=0.5..50").out
+    assert "cuts" not in cli("audit solver.py --search 4 z=2..50").out
+    assert "give both its ends" in cli("audit solver.py --search 4 z=5000..inf").err
+    write("halves.py", 'DOMAIN = {"omega": "s=-2..2"}\ndef omega(s, l, m, n, a): return 0')
+    assert "the DOMAIN has none" in cli("audit halves.py --covers half-integer").err
