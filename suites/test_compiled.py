@@ -175,6 +175,15 @@ def test_dense_lines(check, words, parameter, low, high):
     agree_with_proofs(check, *zip(smallest, *served[3::270], strict=True), 16)
 
 
+@pytest.mark.parametrize(
+    "words", ["omega s=-1 l=4 m=-4 n=27 a=0.995411", "separation s=0 l=29 m=8 n=3 a=0.99997044"]
+)
+def test_a_guess_is_no_root_where_the_fraction_is_noise(check, words):
+    cases = [catalogue.parse_case(words)]
+    (value,) = bulk.attempt(cases, 12, None, False, job=compiled.LARGE_JOB)
+    check.agree(value, cases[0].evaluate(15, "canonical", prove=False), digits=12)
+
+
 def test_a_weak_pole_is_not_stepped_over(check):
     labels = {"s": 2, "l": 2, "m": 2, "a": "0.8", "r": "1.600000000001"}
     points = [Fraction(1, 2) + Fraction(1, 10**13) + Fraction(k, 5000) for k in range(-300, 300)]

@@ -30,6 +30,10 @@ DOUBLE_PLACES = 15.0
 #: The secant method's first step, as a share of √(1 - a²): far above the noise, and in doubles
 #: about the error of a prediction.
 DOUBLE_NUDGE, WIDE_NUDGE = 1e-6, 1e-13
+#: At a root, the residual is below this share of the largest on the way there.
+FALL = 0.02
+#: A second run starts this far off, so that it agrees with the first only if both find the root.
+SET_OFF = 1e-10
 #: The secant method leaves at most this many times the product of its last two steps.
 CURVATURE = 100.0
 
@@ -149,9 +153,10 @@ def _secant(
     order = int((ORDER_PER_PLACE * places + LEAST_ORDER) * math.sqrt(stretch))
     u = spheroid.cosine(s, m, len(vector), 0 * a)
     depth = 0
+    largest = 0.0  # of the residuals
     rows = int(2 * n) + 9  # overtone n peaks near the row n
     last_residual = last_separation = 0 * a
-    step = last_residual + nudge * scale * stretch
+    step = last_residual + nudge * scale
     for _ in range(SECANT_STEPS):
         matrix = spheroid.bands(s, m, a * omega, u)
         separation, vector = spheroid.refine(matrix, vector, places / 2, math.inf)
@@ -171,10 +176,13 @@ def _secant(
             residual = inversions[best]
         else:
             residual = _inversions(recurrence, tail, depth, rows)[rows - 1]
+            largest = max(largest, size(residual), size(last_residual))
             share = residual * inverse(last_residual - residual)  # of the last step, for the next
             last_step = size(step)
             step *= share
-            if size(step) * last_step < 10.0**-places * scale**2:
+            # Where the residual is noise, steps are short too. But only a root makes it fall.
+            has_fallen = min(size(residual), size(last_residual)) < FALL * largest
+            if has_fallen and size(step) * last_step < 10.0**-places * scale**2:
                 return omega + step, separation + (separation - last_separation) * share, vector
         omega += step
         last_residual, last_separation = residual, separation
@@ -198,10 +206,14 @@ def mode_near(
     root, separation, at_root = _secant(
         mode, a.hi, omega, vector, DOUBLE_NUDGE, DOUBLE_PLACES, stretch
     )
+    nudge = DOUBLE_NUDGE
     if size(root) < math.inf:
         if places <= DOUBLE_PLACES:
             return wide(root), wide(separation)
-        omega, vector = root, at_root
+        omega, vector, nudge = root, at_root, WIDE_NUDGE
+    if stretch > 1:
+        omega += SET_OFF * 1j
+        nudge = max(nudge, SET_OFF)
     start = spheroid.widened(vector, rows_needed(s, l, m, abs(c), places * stretch))
     wide_places = places + math.log10(CURVATURE)
-    return _secant(mode, a, wide(omega), start, WIDE_NUDGE, wide_places, stretch)[:2]
+    return _secant(mode, a, wide(omega), start, nudge, wide_places, stretch)[:2]

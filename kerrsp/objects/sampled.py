@@ -47,8 +47,11 @@ MOST_BEYOND = 0.25
 #: does; if both neighbours have the share PULSE_SHOULDER of that peak, which noise seldom has; and
 #: if it is over the share PULSE_FLOOR of the field, below which it is rounding.
 PULSE_HEIGHT, PULSE_SHOULDER, PULSE_FLOOR = 4, 0.3, 1e-13
+#: A peak that is only a point or two wide counts from this height on, unless it is among the last
+#: STENCIL points, where a code's own error may peak.
+SPIKE_HEIGHT, STENCIL = 20, 4
 #: A series of k terms leaves peaks about 2/k wide in θ. A pulse is narrower than this over k.
-PULSE_WIDTH = 1.3
+PULSE_WIDTH = 1.8
 #: A Gaussian's coefficients have fallen a thousandfold at this degree over its width.
 RESOLVING = 9
 
@@ -188,11 +191,15 @@ def angular_fit(slices: Slices, u: Array) -> tuple[list[float], Array]:
 
 
 def _pulse_width(rest: Array, angles: Array) -> float:
-    """Measure the width in θ, at half its height, of a smooth peak. Give infinity for none."""
+    """Measure the width in θ, at half its height, of a lone peak. Give infinity for none."""
     peak = int(abs(rest).argmax())
     shape = (rest / rest[peak]).real
-    stands_out = 0 < peak < len(rest) - 1 and np.median(abs(rest / rest[peak])) < 1 / PULSE_HEIGHT
-    if not stands_out or min(shape[peak - 1], shape[peak + 1]) < PULSE_SHOULDER:
+    median = np.median(abs(rest / rest[peak]))
+    if not (0 < peak < len(rest) - 1 and median < 1 / PULSE_HEIGHT):
+        return math.inf
+    is_smooth = min(shape[peak - 1], shape[peak + 1]) > PULSE_SHOULDER
+    is_spike = median < 1 / SPIKE_HEIGHT and STENCIL <= peak < len(rest) - STENCIL
+    if not (is_smooth or is_spike):
         return math.inf
     before, after = np.flatnonzero(shape[:peak] < 0.5), peak + np.flatnonzero(shape[peak:] < 0.5)
     if not (before.size and after.size):

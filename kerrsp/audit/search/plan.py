@@ -68,6 +68,8 @@ class Plan:
         #: Why a function is not searched, by its label, such as "omega [Leaver]".
         self.unsearched: dict[str, str] = {}
         self.notes: list[str] = []
+        if not adapter.domain.declared:
+            self.notes.append(f"{adapter.name} declares no DOMAIN.")
         for quantity in self.quantities:
             for variant in adapter.variants_of(quantity.name):
                 if variant not in adapter.comparisons:

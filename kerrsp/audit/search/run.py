@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy
 
-from ...engine import Case
 from ...numbers import parameters
 from ...progress import clock, progress
 from ...report.rows import Row

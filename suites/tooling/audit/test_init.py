@@ -13,7 +13,7 @@ from kerrsp.audit.codes.adapter import Adapter
 from kerrsp.quantities.catalogue import QUANTITIES
 
 ROOT = Path(__file__).parents[3]
-RIGHT = "return a ** 0 * __import__('mpmath').hyperu(a, b, z)"
+RIGHT = "return __import__('kerrsp').tricomi_u(a, b, z, digits=12)"
 
 
 def connect(body):

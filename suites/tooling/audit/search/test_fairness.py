@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 import kerrsp
+from kerrsp.audit.search.plan import Plan
 from kerrsp.numbers.exact import Exact
 from kerrsp.numbers.precision import mapped
 from kerrsp.numbers.value import data
@@ -35,6 +36,11 @@ def binary(x):
     if isinstance(x, (int, str)):
         return x
     return Exact(Fraction(x.real), Fraction(x.imag))
+
+
+@pytest.fixture(autouse=True)
+def only_drawn_cases(monkeypatch):
+    monkeypatch.setattr(Plan, "standard_cases", lambda self: [])
 
 
 def right(name, digits=20, **given):

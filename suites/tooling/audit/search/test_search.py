@@ -30,7 +30,7 @@ def check(code, **options):
     return kerrsp.check(code, isolate=False, **options)
 
 
-@pytest.mark.parametrize("fault", ["corner", "tiny_c", "ridge"])
+@pytest.mark.parametrize("fault", ["tiny_c", "corner", "ridge"])
 @pytest.mark.sampled(1)
 def test_a_planted_fault_is_found(fault):
     assert check(POWER[fault](Random(1)), search=1000).result == "FAIL"
@@ -56,6 +56,7 @@ def test_a_group_is_shrunk_proved_and_described(tmp_path):
     assert check(code, case=simplest["id"]).result == "FAIL"
 
 
+@pytest.mark.thorough
 def test_separate_faults_are_separate_groups():
     def error(s, l, m, c):
         assert not (l == 12 and m == 12)
