@@ -54,6 +54,8 @@ SPIKE_HEIGHT, STENCIL = 20, 4
 PULSE_WIDTH = 1.8
 #: A Gaussian's coefficients have fallen a thousandfold at this degree over its width.
 RESOLVING = 9
+#: Beyond this cut no pulse is sought: the weights are so large that the error has room for one.
+LAST_SHORT_CUT = 16
 
 
 def as_array(name: str, raw: object, dtype: type) -> Array:
@@ -230,6 +232,8 @@ class Expansion:
         Its coefficients are level, as those of noise are, but it is no noise: far out, even a faint
         one excites a mode strongly. `index` is the slice, and `weights` weigh the harmonics.
         """
+        if cut > LAST_SHORT_CUT:
+            return 0
         angles = np.arccos(self.polynomials[:, 1].clip(-1, 1))
         for samples, coefficients in zip(self.samples, (self.field, self.rate), strict=False):
             assert coefficients is not None
