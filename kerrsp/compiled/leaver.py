@@ -153,6 +153,7 @@ def _secant(
     order = int((ORDER_PER_PLACE * places + LEAST_ORDER) * math.sqrt(stretch))
     u = spheroid.cosine(s, m, len(vector), 0 * a)
     depth = 0
+    curvature = CURVATURE if places > DOUBLE_PLACES else 1.0  # a start needs no such margin
     largest = 0.0  # of the residuals
     rows = int(2 * n) + 9  # overtone n peaks near the row n
     last_residual = last_separation = 0 * a
@@ -182,7 +183,7 @@ def _secant(
             step *= share
             # Where the residual is noise, steps are short too. But only a root makes it fall.
             has_fallen = min(size(residual), size(last_residual)) < FALL * largest
-            if has_fallen and size(step) * last_step < 10.0**-places * scale**2:
+            if has_fallen and size(step) * last_step < 10.0**-places * scale**2 / curvature:
                 return omega + step, separation + (separation - last_separation) * share, vector
         omega += step
         last_residual, last_separation = residual, separation
@@ -215,5 +216,4 @@ def mode_near(
         omega += SET_OFF * 1j
         nudge = max(nudge, SET_OFF)
     start = spheroid.widened(vector, rows_needed(s, l, m, abs(c), places * stretch))
-    wide_places = places + math.log10(CURVATURE)
-    return _secant(mode, a, wide(omega), start, nudge, wide_places, stretch)[:2]
+    return _secant(mode, a, wide(omega), start, nudge, places, stretch)[:2]

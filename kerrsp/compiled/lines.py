@@ -20,7 +20,7 @@ Decorator = Callable[[Function], Function]
 #: The nodes of a piece, before the cut's stretch.
 NODES = 28
 #: A piece needs this many points for each node, since it may fail and be halved.
-POINTS_PER_NODE = 3
+POINTS_PER_NODE = 2.5
 #: The nodes get this many more places, as the polynomial amplifies their errors.
 NODE_PLACES = 2
 #: The error is judged from this many last terms, of which every other may vanish by symmetry.
@@ -67,20 +67,36 @@ def _newton(nodes: Array, values: Array, points: Array, tolerance: float, out: A
             store(out, row, total, rounding)
 
 
+def _abscissa(name: str, parameter: Wides) -> Wides:
+    """Map a parameter to the variable of interpolation.
+
+    For the spin that is tan(arcsin(a)/2), in which √(1 - a²) has no branch point.
+    """
+    if name != "a":
+        return parameter
+    return parameter / (1 + ((1 - parameter) * (1 + parameter)).sqrt())
+
+
+def _parameter(name: str, abscissa: Wides) -> Wides:
+    """Undo `_abscissa`."""
+    return 2 * abscissa / (1 + abscissa * abscissa) if name == "a" else abscissa
+
+
 def _pieces(
     function: Function, cut: Cut, x: Columns, name: str, pieces: list[Array]
 ) -> list[Wides]:
     """Interpolate each piece, whose rows are in rising order. Give NaN where that falls short."""
     shares = _shares(round(NODES * cut.stretch))
-    starts = x[name][[rows[0] for rows in pieces]]
-    widths = x[name][[rows[-1] for rows in pieces]] - starts
+    starts = _abscissa(name, x[name][[rows[0] for rows in pieces]])
+    widths = _abscissa(name, x[name][[rows[-1] for rows in pieces]]) - starts
     owners = np.repeat(np.arange(len(pieces)), len(shares))
     at_nodes = chosen(x, np.array([rows[0] for rows in pieces])[owners])
-    at_nodes[name] = starts[owners] + widths[owners] * np.tile(shares, len(pieces))
+    nodes = starts[owners] + widths[owners] * np.tile(shares, len(pieces))
+    at_nodes[name] = _parameter(name, nodes)
     values = function(cut._replace(places=cut.places + NODE_PLACES), **at_nodes)
     results = []
     for k, rows in enumerate(pieces):
-        points = (x[name][rows] - starts[[k]]) / widths[[k]]
+        points = (_abscissa(name, x[name][rows]) - starts[[k]]) / widths[[k]]
         out = Wides.unknown(len(rows))
         own_values = values[owners == k]
         _newton(Wides.of(shares).parts, own_values.parts, points.parts, 10**-cut.places, out.parts)

@@ -17,10 +17,11 @@ from .wides import Array, Wides
 MOST_NODES = 600
 
 
-@dataclass
+@dataclass(eq=False)
 class _Curve:
     """The nodes of a curve so far, and its next step. They do not depend on the spins asked for."""
 
+    mode: tuple[float, ...]
     nodes: Array
     step: float
 
@@ -34,7 +35,21 @@ def _curve(s: float, l: float, m: float, n: float) -> _Curve | None:
         start = schwarzschild(s, l, int(n))
     except TrackingError:
         return None
-    return _Curve(np.array([[0, start, (l - s) * (l + s + 1)]]), FIRST_STEP / (1 + abs(m)))
+    nodes = np.array([[0, start, (l - s) * (l + s + 1)]])
+    return _Curve((s, l, m, n), nodes, FIRST_STEP / (1 + abs(m)))
+
+
+@lru_cache(maxsize=32)  # ω, A and each C_j are asked for separately, at the same nodes
+def _on_curve(curve: _Curve, spins: bytes, cut: Cut) -> Array:
+    """Solve at some spins a ≥ 0, given as the bytes of their `Wides`. Give the parts of ω and A."""
+    parts = np.frombuffer(spins, complex).reshape(-1, 3).copy()
+    nodes = np.empty((MOST_NODES, 3), complex)
+    count = len(curve.nodes)
+    nodes[:count] = curve.nodes
+    out = Wides.blank(2, len(parts))
+    count, step = on_curve(curve.mode, nodes, count, curve.step, parts, *cut, out)
+    curve.nodes, curve.step = nodes[:count].copy(), step
+    return out
 
 
 def solved(cut: Cut, s: Array, l: Array, m: Array, n: Array, a: Wides) -> tuple[Wides, Wides]:
@@ -45,18 +60,12 @@ def solved(cut: Cut, s: Array, l: Array, m: Array, n: Array, a: Wides) -> tuple[
     spins = a * sign
     omega, separation = Wides.unknown(len(a)), Wides.unknown(len(a))
     is_served = names_a_harmonic(s, l, m) & (spins.hi.real < LAST_DAMPED_SPIN)
-    nodes = np.empty((MOST_NODES, 3), complex)
     for rows in groups(*labels.T):
         rows = rows[is_served[rows]]
-        mode = tuple(labels[rows[0]].tolist()) if rows.size else None
-        curve = _curve(*mode) if mode else None
+        curve = _curve(*labels[rows[0]].tolist()) if rows.size else None
         if curve is None:
             continue
-        count = len(curve.nodes)
-        nodes[:count] = curve.nodes
-        out = Wides.blank(2, len(rows))
-        count, step = on_curve(mode, nodes, count, curve.step, spins[rows].parts, *cut, out)
-        curve.nodes, curve.step = nodes[:count].copy(), step
+        out = _on_curve(curve, spins[rows].parts.tobytes(), cut)
         omega[rows], separation[rows] = Wides(out[0]), Wides(out[1])
     return omega, separation - (s + abs(s))
 

@@ -12,23 +12,22 @@ from kerrsp.report.text import duration, markdown_table
 DIGITS = 6
 #: A total that takes us longer than this many seconds must be as fast as pybhpt's.
 LONG = 1
+#: pybhpt's samples of an orbit: its default, and the few that a circle needs. If they are too few
+#: for its sum to have DIGITS, it is timed again with MORE_SAMPLES times as many.
+DEFAULT_SAMPLES, CIRCLE_SAMPLES, MORE_SAMPLES = 256, 4, 4
 ORBITS = ["0.9 6 0 1", "0.9 10 0.1 1", "0.9 6 0.7 1", "0.9 10 0 0.5", "0.9 12 0.3 0.5"]
 
 
-def by_pybhpt(orbit, labels):
-    """pybhpt's time and its sum, with one geodesic for all modes.
-
-    It has its default of 256 samples, or 4 for a circle on the equator.
-    """
+def by_pybhpt(orbit, labels, samples):
+    """pybhpt's time and its sum, with one geodesic of some samples for all modes."""
     from pybhpt.flux import FluxMode
     from pybhpt.geo import KerrGeodesic
     from pybhpt.teuk import TeukolskyMode
 
-    is_circle = orbit[2:] == [0, 1]
     fluxes = []
 
     def add():
-        path = KerrGeodesic(*map(float, orbit), 4 if is_circle else 256)
+        path = KerrGeodesic(*map(float, orbit), samples)
         for label in labels:
             (mode := TeukolskyMode(-2, *label, path)).solve(path)
             fluxes.append(FluxMode(path, mode).energy["I"])
@@ -45,28 +44,26 @@ def measured(words):
     labels = orbit_sum(Orbit(*orbit), DIGITS, "heun").terms()[0].tolist()
     right = kerrsp.total_flux_infinity(**given, digits=DIGITS + 1)
     row = [", ".join(words.split()), f"{len(labels):,}", duration(ours), digits(total, right)]
-    try:
-        theirs, their_total = by_pybhpt(orbit, labels)
-    except ImportError:
-        return [*row, "not installed", *"–––"], True
-    word, good = verdict(theirs / ours)
-    row += [duration(theirs), digits(their_total, right), f"{theirs / ours:.3g}"]
-    return ([*row, f"1, {word}"], good) if ours > LONG else ([*row, "–"], True)
+    samples = CIRCLE_SAMPLES if orbit[2:] == [0, 1] else DEFAULT_SAMPLES
+    for factor in (1, MORE_SAMPLES):
+        try:
+            theirs, their_total = by_pybhpt(orbit, labels, samples * factor)
+        except ImportError:
+            yield [*row, "not installed", *"––––"], True
+            return
+        reached = max(0, float(digits(their_total, right)))
+        word, good = verdict(theirs / ours)
+        peer = [f"{samples * factor:,}", duration(theirs), f"{reached:.1f}", f"{theirs / ours:.3g}"]
+        yield [*row, *peer, f"1, {word}" if ours > LONG else "–"], good or ours <= LONG
+        if reached >= DIGITS:
+            return
 
 
 def run():
     """Print the table; return whether every target was met."""
     kerrsp.total_flux_infinity(a=0, r=1000, digits=2)  # to load the modules
-    rows, met = zip(*map(measured, ORBITS), strict=True)
-    head = [
-        "a, p, e, x",
-        "modes",
-        "all six totals",
-        "digits",
-        "pybhpt",
-        "digits",
-        "ratio",
-        "target",
-    ]
+    rows, met = zip(*(row for words in ORBITS for row in measured(words)), strict=True)
+    head = ["a, p, e, x", "modes", "all six totals", "digits"]
+    head += ["samples", "pybhpt", "digits", "ratio", "target"]
     print(markdown_table([head, *rows]), end="\n\n", flush=True)
     return all(met)
