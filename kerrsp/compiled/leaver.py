@@ -21,7 +21,7 @@ MOST_SPHEROIDICITY = 100
 SPARE_DEPTH = 20
 #: The order of the tail is this many times the places, and LEAST_ORDER more. Its cost grows as the
 #: square of its order, and the depth makes up for a low one.
-ORDER_PER_PLACE, LEAST_ORDER = 0.6, 5
+ORDER_PER_PLACE, LEAST_ORDER = 0.85, 5
 #: From a prediction the secant method takes about three steps. Many more mean noise.
 SECANT_STEPS = 7
 #: A root in doubles has converged if the product of its last two steps is below 10^-DOUBLE_PLACES.
