@@ -1,10 +1,9 @@
 """Compiling with numba, once: a cache on disk, and a lock so that workers do not all compile."""
 
-import fcntl
 import hashlib
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -58,7 +57,10 @@ def _alone_in(folder: Path) -> Iterator[None]:
     """Keep other processes out of the folder during a block, and point numba's cache at it."""
     users_own = numba.config.CACHE_DIR
     with (folder / "lock").open("a") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+        with suppress(ImportError, OSError):  # where there are no locks, each process may compile
+            import fcntl
+
+            fcntl.flock(lock, fcntl.LOCK_EX)
         numba.config.CACHE_DIR = str(folder)
         try:
             yield
