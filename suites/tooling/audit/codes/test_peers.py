@@ -3,15 +3,20 @@
 A package that is not installed is skipped. Plain tox installs the small ones; `tox -e peers`, all.
 """
 
+import tomllib
 from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 
 from kerrsp.audit.code_audit import AdapterSource
 from kerrsp.audit.codes import peers
+from kerrsp.audit.guides import cases
 from kerrsp.audit.judge.gate import Gate
 from kerrsp.audit.options import Options
 
+_SEARCHED = Path(cases.__file__).with_name("searched.toml").read_text("utf-8")
+SEARCHED = [cases.Group(**entry) for entry in tomllib.loads(_SEARCHED)["group"]]
 MODES = "--quantity omega s=-2 l=2 m=-2,0,2 n=0 a=-0.6"
 ORBITS = "a=-0.6 p=11 e=0.2 x=0.5,-0.5"
 WAVES = "s=-2 l=2 m=-2,0,1 a=-0.6 omega=0.3"
@@ -37,6 +42,14 @@ CASES = {
 }
 
 
+def is_known_to_break(call):
+    """A search found that some code fails there; or mpmath does, as reports/README.md says."""
+    case = call.question.case
+    name = case.quantity.name
+    found = [x for group in SEARCHED if name in group.quantities for x in group.of(name)]
+    return case in found or "b=-473.1" in call.name
+
+
 def needs(name):
     if not find_spec(peers.MODULES.get(name, name)):
         pytest.skip(f"{name} is not installed")
@@ -49,8 +62,7 @@ def test_a_case_of_each_quantity(in_process, name):
     verdicts = {}
     for call in source.calls:
         quantity = call.question.case.quantity.name
-        # mpmath is wrong at the first case of U, as reports/README.md says.
-        if verdicts.get(quantity, "unsupported") == "unsupported" and "b=-473.1" not in call.name:
+        if verdicts.get(quantity, "unsupported") == "unsupported" and not is_known_to_break(call):
             verdicts[quantity] = call.run()[0]["verdict"]
     assert verdicts == dict.fromkeys(source.calls[0].question.adapter.functions, "pass")
     assert not source.settled
