@@ -17,7 +17,8 @@ INTRODUCTION = f"""\
 
 Each row is one fault, planted alone in a copy of kerrsp that has no golden values, with the first
 test that failed on it. A fault of the mathematics meets the suites at 64 digits, and one of the
-judge meets the tests of `kerrsp audit`. A test that only runs past {SECONDS} s is no catch. The
+judge meets the tests of `kerrsp audit`. One of the compiled path meets its own tests against
+proofs. A test that only runs past {SECONDS} s is no catch. The
 same copy without a fault passes them all. `tox -e sensitivity` writes this page, from
 `suites/sensitivity/faults/`. These faults are chosen; the [mutations](mutations.md) are random.
 """

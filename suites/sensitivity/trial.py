@@ -25,8 +25,9 @@ _OF_JUDGE = (
     "judge/test_incomplete judge/test_gate"
 )
 JUDGE_TESTS = [HERE.parent / "tooling" / "audit" / f"{name}.py" for name in _OF_JUDGE.split()]
-#: A file of the mathematics and one of the judge, whose tests must pass when nothing is changed.
-CONTROLS = ("maths/paper/operator.py", "audit/judge/verdicts.py")
+COMPILED_TESTS = HERE.parent / "tooling" / "compiled" / "test_against_proofs.py"
+#: A file for each set of tests, which must pass when nothing is changed.
+CONTROLS = ("maths/paper/operator.py", "audit/judge/verdicts.py", "compiled/wide.py")
 #: The suites that try a file hardest run first. The order changes only the time.
 LIKELY = {
     "angular": "jacobi appendices",
@@ -98,6 +99,8 @@ def changed_copy(file, source):
         search = os.pathsep.join([scratch, str(HERE)])
         yield Copy(
             Path(scratch), environment() | {"PYTHONPATH": search, "NUMBA_CACHE_DIR": scratch}
+        if file.startswith("compiled/"):
+            own["NUMBA_DISABLE_JIT"] = "0"
         )
 
 
@@ -112,9 +115,9 @@ def tests_for(file, among):
     if file.startswith(JUDGE):
         fixtures = [f"--confcutdir={HERE.parent / 'tooling'}", "-k", "not plugin and not qnm"]
         return [f"--rootdir={HERE.parent}", *fixtures, *map(str, JUDGE_TESTS)]
-    first = LIKELY.get(Path(file).stem, Path(file).stem + " proofs").split()
     if file.startswith("compiled/"):
-        first = ["compiled"]
+        return [f"--rootdir={HERE.parent}", "--noconftest", str(COMPILED_TESTS)]
+    first = LIKELY.get(Path(file).stem, Path(file).stem + " proofs").split()
     return of_suites(dict.fromkeys(name for name in [*first, *among] if name in among))
 
 

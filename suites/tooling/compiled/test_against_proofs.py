@@ -11,15 +11,14 @@ from kerrsp.engine.region import Region
 from kerrsp.errors import KerrspError
 from kerrsp.quantities import catalogue
 
-pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("numba")]
+pytestmark = pytest.mark.usefixtures("numba")
 WAVE = "s=-2 l=2 m=2 a=0.9"
 
 
 @pytest.fixture(scope="module")
 def numba():
     """Compile everything beforehand, so that no test's time includes that."""
-    if not compiled.is_installed():
-        pytest.skip("the slim install has no compiled path")
+    assert compiled.is_installed()
     compiled_values([catalogue.parse_case("radial_in s=0 l=0 m=0 a=0.1 omega=1 r=3")], 5)
     compiled_values([catalogue.parse_case("omega s=0 l=1 m=0 n=0 a=0.1")], 5)
 
