@@ -97,11 +97,10 @@ def changed_copy(file, source):
         compile(source, file, "exec")
         Path(scratch, "kerrsp", file).write_text(source, encoding="utf-8")
         search = os.pathsep.join([scratch, str(HERE)])
-        yield Copy(
-            Path(scratch), environment() | {"PYTHONPATH": search, "NUMBA_CACHE_DIR": scratch}
+        own = {"PYTHONPATH": search, "NUMBA_CACHE_DIR": scratch}
         if file.startswith("compiled/"):
             own["NUMBA_DISABLE_JIT"] = "0"
-        )
+        yield Copy(Path(scratch), environment() | own)
 
 
 def of_suites(names):
