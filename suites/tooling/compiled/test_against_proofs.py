@@ -3,9 +3,12 @@
 import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 from kerrsp import compiled
+from kerrsp.compiled import agreement, modes
+from kerrsp.compiled.wides import Wides
 from kerrsp.engine import bulk, ranges
 from kerrsp.engine.region import Region
 from kerrsp.errors import KerrspError
@@ -13,6 +16,7 @@ from kerrsp.quantities import catalogue
 
 pytestmark = pytest.mark.usefixtures("numba")
 WAVE = "s=-2 l=2 m=2 a=0.9"
+POINTS = np.linspace(1, 1.9, 210)
 
 
 @pytest.fixture(scope="module")
@@ -46,6 +50,20 @@ def drawn(name, count, seed, **given):
     region = Region.of(quantity, form, limits, has_halves=True)
     dice = random.Random(seed)
     return [region.draw(dice) for _ in range(count)]
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda cut, a, **_: a + 10.0 ** (5 - cut.places),  # its truncation shows
+        lambda cut, a, **_: (a - Wides.of_floats(POINTS)) * 1e28 + 1,  # it is ill-conditioned
+        lambda cut, a, **_: (a * 0 + 1e40 + 0.1) - 1e40 + 1,  # both runs lose the same digits
+    ],
+)
+def test_a_value_whose_digits_are_not_sure_is_refused(check, monkeypatch, function):
+    monkeypatch.setattr(modes, "omega", function)
+    values = agreement.values("omega", {"a": Wides.of_floats(POINTS)}, 24)
+    check.that(np.isnan(values.hi).all(), "a value was accepted")
 
 
 @pytest.mark.parametrize(("digits", "least_share"), [(15, 0.3), (24, 0.15)])
@@ -185,11 +203,11 @@ def test_a_guess_is_no_root_where_the_fraction_is_noise(check, words):
 
 def test_a_weak_pole_is_not_stepped_over(check):
     labels = {"s": 2, "l": 2, "m": 2, "a": "0.8", "r": "1.600000000001"}
-    points = [Fraction(1, 2) + Fraction(1, 10**13) + Fraction(k, 5000) for k in range(-300, 300)]
+    points = [Fraction(1, 2) + Fraction(1, 10**15) + Fraction(k, 5000) for k in range(-283, 317)]
     cases = [catalogue.case_of("radial_in", labels | {"omega": x}) for x in points]
     values = compiled_values(cases, 12)
-    check.that(values[300] is not None, "it was left to Arb")
-    agree_with_proofs(check, cases[300:301], values[300:301], 12)
+    check.that(values[283] is not None, "it was left to Arb")
+    agree_with_proofs(check, cases[283:284], values[283:284], 12)  # it ends no piece
 
 
 @pytest.mark.parametrize("name", ["omega", "separation"])

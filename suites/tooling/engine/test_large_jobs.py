@@ -13,7 +13,6 @@ import pytest
 import kerrsp
 from kerrsp import compiled
 from kerrsp.compiled import agreement, jit, modes
-from kerrsp.compiled.wides import Wides
 from kerrsp.engine import bulk
 from kerrsp.numbers.array_value import ArrayValue
 from kerrsp.quantities import catalogue
@@ -165,19 +164,6 @@ def test_no_proof_or_second_route_takes_it(monkeypatch, options):
     monkeypatch.setattr(agreement, "values", lambda *_: pytest.fail("it was compiled"))
     value = kerrsp.spheroidal_harmonic(0, 1, 0, 0.1, np.linspace(0.1, 1, 200), digits=3, **options)
     assert value.shape == (200,)
-
-
-@pytest.mark.parametrize(
-    "function",
-    [
-        lambda cut, a, **_: a + 10.0 ** (5 - cut.places),  # its truncation shows
-        lambda cut, a, **_: (a - Wides.of_floats(SPINS + 1)) * 1e28 + 1,  # it is ill-conditioned
-        lambda cut, a, **_: (a * 0 + 1e40 + 0.1) - 1e40 + 1,  # both runs lose the same digits
-    ],
-)
-def test_a_value_whose_digits_are_not_sure_is_refused(monkeypatch, function):
-    monkeypatch.setattr(modes, "omega", function)
-    assert np.isnan(agreement.values("omega", {"a": Wides.of_floats(SPINS + 1)}, 24).hi).all()
 
 
 def test_tables_and_their_audits_do_not_depend_on_workers(tmp_path, capsys):
