@@ -23,7 +23,7 @@ from ..progress import clock
 from ..quantities import catalogue
 from ..report import text
 from ..report.model import Report, printable, versions
-from ..report.rows import Row, check_rows
+from ..report.rows import FAILING, Row, check_rows
 from ..runs import files, outputs, runner
 from .code_audit import AdapterSource, Call
 from .codes import peers
@@ -218,27 +218,15 @@ class Audit:
                 notes.append(f"The digits of {name} {note}.")
         return notes
 
-    def conclude(self, rows: Callable[[], Iterable[Row]], is_whole: bool = True) -> Report:
-        """Explain and gate the judged rows, and save any baseline that the options ask for.
-
-        Each call of `rows` gives them all afresh. `is_whole` says that every case of the source
-        ran; if not, no baseline is saved.
-        """
-        self._rows = rows
+    def _explained(self) -> Callable[[], Iterator[Row]]:
+        """Examine the failures and seek advice. Give the rows, with the causes that they share."""
         source = self.source
-        gate = self.gate
-        complete = source.complete and is_whole
-        has_failures = any(row["ok"] is False for row in self._current_rows())
-        if has_failures and isinstance(source, TableSource) and not source.examines_all:
+        if isinstance(source, TableSource) and not source.examines_all:
             self._examine(source)
-        factors = Normalisations(self._current_rows() if has_failures else ())
-        advice = None
-        if has_failures:
-            advice = advise(self._current_rows, source.claims_of, factors, self._advice)
-        self._advice = advice
+        factors = Normalisations(self._current_rows())
+        advice = self._advice = advise(self._current_rows, source.claims_of, factors, self._advice)
 
         def explained() -> Iterator[Row]:
-            """Yield the rows, with the causes that only show across rows."""
             rows = self._current_rows()
             # `factors` reports a constant factor that several rows share. That is left unsaid if
             # the advice already traces the failures to a convention.
@@ -249,30 +237,46 @@ class Audit:
                 rows = map(advice.explain, rows)
             return rows
 
-        def gated() -> Iterator[Row]:
-            return gate.rows(explained(), complete)
+        return explained
 
-        notes = source.notes + self._measure_notes()
-        if has_failures:
-            notes += self._requirement_note() + self._proof_note()
-        notes += gate.notes(gated(), complete, self.command)
-        report = Report(
+    def _report(self, rows: Callable[[], Iterable[Row]], complete: bool) -> Report:
+        """Gate some rows into a report, with no notes yet."""
+        source = self.source
+        return Report(
             "audit",
             source.title,
             self.command,
             source.versions | versions(),
-            gated,
-            notes,
-            self._advice_in_words(),
-            source.reading,
+            lambda: self.gate.rows(rows(), complete),
+            advice=self._advice_in_words(),
+            reading=source.reading,
         )
-        # The report holds the list `notes` itself, so it also shows what is appended here.
+
+    def conclude(self, rows: Callable[[], Iterable[Row]], is_whole: bool = True) -> Report:
+        """Explain and gate the judged rows, and save any baseline that the options ask for.
+
+        Each call of `rows` gives them all afresh. `is_whole` says that every case of the source
+        ran; if not, no baseline is saved.
+        """
+        self._rows = rows
+        source = self.source
+        complete = source.complete and is_whole
+        rows_to_gate: Callable[[], Iterable[Row]] = self._current_rows
+        report = self._report(rows_to_gate, complete)
+        notes = source.notes + self._measure_notes()
+        # A gate may accept a failure, but it changes no verdict.
+        if report.summary.verdicts.keys() & FAILING:
+            rows_to_gate = self._explained()
+            report = self._report(rows_to_gate, complete)
+            notes += self._requirement_note() + self._proof_note()
+        report.notes = notes + self.gate.notes(report, complete)
         if path := self.options.save_baseline:
             is_sound = report.summary.total.judged and "error" not in report.summary.verdicts
             if is_whole and is_sound:
-                notes += self._save_baseline(path, explained(), complete)
+                report.notes += self._save_baseline(path, rows_to_gate(), complete)
             else:
-                notes.append(f"The baseline {path} was not saved, since cases were not judged.")
+                why = "since cases were not judged"
+                report.notes.append(f"The baseline {path} was not saved, {why}.")
         return report
 
     def _save_baseline(self, path: Path, rows: Iterable[Row], complete: bool) -> list[str]:
@@ -325,7 +329,7 @@ class Audit:
             # this process judges a sample, so that any advice comes early.
             job = replace(job, turn=source.turn, is_ours=True, meanwhile=try_sample)
         with runner.finished(job, pool, journal_path, settings, restart) as journal:
-            with clock("diagnosing"):
+            with clock("diagnosing"), runner.uncollected():
                 # The journal holds a list of rows for each task.
                 report = self.conclude(lambda: chain(chain.from_iterable(journal), source.settled))
             yield report

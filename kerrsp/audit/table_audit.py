@@ -12,7 +12,9 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import count, islice
+from operator import itemgetter
 from typing import NamedTuple
 
 from ..engine import Case, Quantity
@@ -20,6 +22,8 @@ from ..errors import InputError, KerrspError
 from ..numbers.numerals import log_scale, shorten
 from ..quantities import catalogue
 from ..report.rows import Row
+from ..runs.runner import uncollected
+from . import in_bulk
 from .guides.index import guide_of
 from .judge import measuring, verdicts
 from .judge.advice import Advice
@@ -94,37 +98,60 @@ class Portion:
         solution = _solution(claim)
         return self.anchors.get(solution) if solution else None
 
+    @cached_property
+    def _command(self) -> str:
+        return shlex.join(self.layout.terms.command)
+
+    def _placed(self, judged: Row, number: int, position: int) -> Row:
+        """Add to a row its place in the table, and the command that repeats it."""
+        judged["line"] = number
+        judged["column"] = position
+        judged["reproduce"] = f"{self._command} --line {number}"
+        if self.file:
+            judged["file"] = self.file
+        if judged["message"]:
+            judged["message"] = f"{self.file} line {number}: {judged['message']}".lstrip()
+        return judged
+
     def _rows_by(
         self, claims: list[PlacedClaim], judge: Callable[[Claim, tuple[str, ...]], Row]
     ) -> list[Row]:
-        """Make each claim's row by `judge`, and add its place and the command that repeats it.
+        """Make each claim's row by `judge`.
 
         `judge` is also given the causes of the first diagnosed failure in the same line, if there
         is one, since the line's other values may fail for the same reason.
         """
-        command = shlex.join(self.layout.terms.command)
         rows = []
         causes: tuple[str, ...] = ()
         for number, position, claim in claims:
             if position == 0:  # a new line begins
                 causes = ()
-            judged: Row = {**judge(claim, causes), "line": number, "column": position}
+            judged = judge(claim, causes)
             if not causes:
                 causes = tuple(judged.get("causes", ()))
-            judged["reproduce"] = f"{command} --line {number}"
-            if self.file:
-                judged["file"] = self.file
-            if judged["message"]:
-                judged["message"] = f"{self.file} line {number}: {judged['message']}".lstrip()
-            rows.append(judged)
+            rows.append(self._placed(judged, number, position))
         return rows
 
+    @uncollected()
     def run(self) -> list[Row]:
-        """Judge each value."""
+        """Judge each value. In a dense batch, the lines that plainly pass are judged in bulk."""
+        is_dense = len(self.lines) * len(self.layout.roles.values) >= DENSE
+        if not is_dense:
+            return self._one_by_one(Batch(), is_dense)
+        passed, known = in_bulk.judge(self.layout, self.lines)
+        others = [line for k, line in enumerate(self.lines) if k not in passed]
+        rows = replace(self, lines=others)._one_by_one(Batch(known), is_dense)
+        for k, of_line in passed.items():
+            line = self.lines[k]
+            for position, row in enumerate(of_line, line.offset):
+                rows.append(self._placed(row, line.number, position))
+        return sorted(rows, key=itemgetter("line", "column"))
+
+    def _one_by_one(self, batch: Batch, is_dense: bool) -> list[Row]:
+        """Judge each value by its own claim. `batch` may hold some of the references."""
         claims = self.claims()
-        batch, passing = _swept(
-            [claim for _, _, claim in claims if not (claim.is_empty or claim.unsupported)]
-        )
+        to_judge = [claim for _, _, claim in claims if not (claim.is_empty or claim.unsupported)]
+        passing = _swept(to_judge, batch, is_dense)
 
         def judge(claim: Claim, causes_in_line: tuple[str, ...]) -> Row:
             """Judge a claim, or say why there is nothing to judge."""
@@ -156,34 +183,34 @@ class Portion:
         return self._rows_by(self.claims(), lambda claim, _: _failure(claim, why))
 
 
-def _swept(claims: Sequence[Claim]) -> tuple[Batch, dict[int, measuring.Measure | None]]:
+def _swept(
+    claims: Sequence[Claim], batch: Batch, is_dense: bool
+) -> dict[int, measuring.Measure | None]:
     """Compute the claims' references together, for the quantities that have a fast path.
 
     A fast path, or sweep, shares work among neighbouring cases. Asking for a reference with
-    `batch.note` as the source only records the case, for the next `batch.compute`. The batch that
-    is returned serves as the source of references. With it come the measures of the claims that
-    were seen to pass, by each claim's id.
+    `batch.note` as the source only records the case, for the next `batch.compute`. Return the
+    measures of the claims that were seen to pass, by each claim's id.
     """
-    batch = Batch()
     claims = [claim for claim in claims if claim.recipe.sweeps]
     for claim in claims:
         with suppress(KerrspError):
             is_sum_over_modes = bool(claim.recipe.pace.step)
             if not is_sum_over_modes:
                 claim.expected(source=batch.note)
-            elif len(claims) >= DENSE:
+            elif is_dense:
                 # Each digit of a sum is costly, so ask for just one more than a pass needs.
                 claim.expected(source=batch.note, digits=measuring.digits_to_pass(claim) + 1)
     batch.compute()
     # A second round computes the cases with shifted inputs, which the verdict on a failure needs.
     passing = {}
-    if len(claims) >= DENSE:
+    if is_dense:
         for claim in claims:
             with suppress(KerrspError):
                 if batch.has(claim.case()):
                     passing[id(claim)] = measuring.note_for_failure(claim, batch, batch.note)
     batch.compute()
-    return batch, passing
+    return passing
 
 
 def _failure(claim: Claim, why: str) -> Row:

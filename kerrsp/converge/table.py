@@ -187,5 +187,6 @@ def study(
     reading = describing.readings([table], [name], [table.count])
     title = f"Convergence of {name}"
     rows = [gate.apply(row) for row in rows]
-    notes = gate.notes(rows, complete=True, command=command)
-    return Report("converge", title, command, used_versions, lambda: rows, notes, reading=reading)
+    report = Report("converge", title, command, used_versions, lambda: rows, reading=reading)
+    report.notes += gate.notes(report, complete=True)
+    return report

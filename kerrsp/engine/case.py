@@ -120,7 +120,7 @@ class Case:
         enclosed with a proof when the route asks for them.
         """
         values = dict(self.values)
-        has_half_integers = any(isinstance(values.get(name), Fraction) for name in ("s", "m"))
+        has_half_integers = Fraction in (type(values.get("s")), type(values.get("m")))
         if has_half_integers:  # the mathematics takes these as doubles, and not as fractions
             values |= {name: as_index(values[name]) for name in INDICES if name in values}
         if self.mode_at_spin:

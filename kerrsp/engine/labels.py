@@ -81,6 +81,8 @@ def needs_branch(values: Values) -> bool:
 
     Refuse the pair without a branch, and branch=1 for any other mode.
     """
+    if values["n"] != PAIR and not values.get("branch"):
+        return False
     mode = mode_of(values).at_spin(values.get("a", 0))
     is_pair = labels.is_pair(mode.s, mode.l, mode.m, mode.n)
     if mode.branch and not is_pair:

@@ -18,6 +18,7 @@ MAX_LENGTH = 12_000
 MACHINE_DIGITS = 15
 #: An error or a modulus is needed only for its logarithm, so this many digits are plenty.
 ROUGH_DIGITS = 20
+_ZERO = Decimal(0)
 
 _UNSIGNED = (
     r"(?:\d+\.?\d*|\.\d+)"
@@ -53,7 +54,7 @@ class Numeral:
     """
 
     re: Decimal
-    im: Decimal = Decimal(0)
+    im: Decimal = _ZERO
     claim: float | None = None
     #: For a 0 that stands for an entry too small to resolve, a bound on its size.
     below: Decimal | None = field(default=None, compare=False)
@@ -87,11 +88,9 @@ Numerals: TypeAlias = "Numeral | list[Numerals]"
 
 def text(x: Decimal) -> str:
     """Format a decimal so that Python, Fortran, Julia and C can all read it."""
-    # `adjusted` is the power of ten of the first figure. An exponent is written below 10^-6, to
-    # avoid a long run of zeros, and where an integer would end in zeros that are not known digits.
-    if x.is_finite() and -7 < x.adjusted() < len(x.as_tuple().digits):
-        return format(x, "f")
-    return format(x, "e")
+    # An exponent is written below 10^-6, to avoid a long run of zeros, and where an integer would
+    # end in zeros that are not known digits.
+    return str(x).replace("E", "e")
 
 
 def _real(source: str) -> Numeral:
@@ -220,6 +219,11 @@ def log_error(x: Numeral, y: Numeral) -> float:
         return math.inf
     rough = context(ROUGH_DIGITS)
     return log_modulus(rough.subtract(x.re, y.re), rough.subtract(x.im, y.im))
+
+
+def log_distance(x: Decimal, y: Decimal) -> float:
+    """Compute log10 |x - y|, for finite reals."""
+    return log_modulus(context(ROUGH_DIGITS).subtract(x, y), _ZERO)
 
 
 def flatten(value: Numerals) -> list[Numeral]:

@@ -19,7 +19,7 @@ def of_black_hole(a: Fraction, m: float, damped: bool) -> str:
         return "high overtone"
     if a == 0:
         return "Schwarzschild"
-    if a * m < 0:
+    if a.numerator * m < 0:
         return "retrograde"
     if m == 0:
         return "m = 0"

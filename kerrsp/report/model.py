@@ -13,7 +13,7 @@ import json
 import math
 import platform
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -69,9 +69,11 @@ class Cell:
     def add(self, case: Row) -> None:
         """Count one row."""
         self.cases += 1
-        self.failed += case["ok"] is False
-        self.judged += case["ok"] is not None
-        self.left_open += left_open(case) is not None
+        if case["ok"] is None:
+            self.left_open += left_open(case) is not None
+        else:
+            self.judged += 1
+            self.failed += not case["ok"]
         self.saved += case.get("gate") == "saved"
         self.measured += case["verdict"] == "measured"
         if case["seconds"] is not None:
@@ -118,14 +120,17 @@ class Summary:
     """The statistics and the worst cases of a report, gathered in one pass over its rows."""
 
     total: Cell = field(default_factory=Cell)
-    groups: dict[str, Cell] = field(default_factory=dict)
+    groups: dict[str, Cell] = field(default_factory=lambda: defaultdict(Cell))
     #: The statistics by group and regime.
-    cells: dict[tuple[str, str], Cell] = field(default_factory=dict)
+    cells: dict[tuple[str, str], Cell] = field(default_factory=lambda: defaultdict(Cell))
     verdicts: Counter[str] = field(default_factory=Counter)
     #: An example of each verdict that is neither a pass nor a failure: the first row that is left
     #: open, or else the first of all.
     unjudged: dict[str, Row] = field(default_factory=dict)
     unjudged_count: int = 0
+    #: How many cases have each ruling of a gate, and how many are left open for each reason.
+    rulings: Counter[str] = field(default_factory=Counter)
+    left_open: Counter[str] = field(default_factory=Counter)
     #: The worst failure of each kind comes first, and then the other cases by severity.
     worst: list[Row] = field(default_factory=list)
     #: How many cases failed, by verdict.
@@ -137,18 +142,22 @@ class Summary:
         """Count one row: in all, in its group, and in its regime of that group."""
         verdict = case["verdict"]
         self.total.add(case)
-        self.groups.setdefault(case["group"], Cell()).add(case)
-        self.cells.setdefault((case["group"], case["regime"]), Cell()).add(case)
+        self.groups[case["group"]].add(case)
+        self.cells[case["group"], case["regime"]].add(case)
         self.verdicts[verdict] += 1
-        self.unjudged_count += is_unjudged(case)
+        if "gate" in case:
+            self.rulings[case["gate"]] += 1
         if case["ok"] is False:
             self.failures[verdict] += 1
             if "shared" in case:
                 self.of_groups.append(case)
         elif case["ok"] is None:
+            self.unjudged_count += is_unjudged(case)
+            if reason := left_open(case):
+                self.left_open[reason] += 1
             # Keep the first row of this verdict as its example, but prefer one that is left open.
             example = self.unjudged.setdefault(verdict, case)
-            if left_open(case) and not left_open(example):
+            if reason and not left_open(example):
                 self.unjudged[verdict] = case
 
     def regimes_of(self, group: str) -> dict[str, Cell]:

@@ -16,6 +16,9 @@ Verdict = Literal[
     "ill-conditioned",
 ]  # fmt: skip
 
+#: The verdicts with which a code or a table fails a case that it was asked.
+FAILING = {"short", "wrong", "crashed", "timed out", "error"}
+
 #: A count of digits, or a time. The bounds refuse a NaN or an infinity in a saved file.
 Finite = Annotated[float, msgspec.Meta(ge=-1e300, le=1e300)]
 
@@ -160,8 +163,8 @@ class Subject(NamedTuple):
 
     def row(self, regime: str, verdict: Verdict, ok: bool | None, message: str = "") -> Row:
         """Make a row about this subject, with no measurements yet."""
-        unnamed = row(id="", group="", regime=regime, verdict=verdict, ok=ok, message=message)
-        return self.given_to(unnamed)
+        blank = row(self.id, self.quantity + self._suffix, regime, verdict, ok, message)
+        return {**blank, **self.details()}
 
 
 def migrated(case: Row) -> Row:

@@ -5,6 +5,7 @@ A local pool "breaks" when one of its processes dies, which loses every task tha
 each result, so that the run can resume.
 """
 
+import gc
 import multiprocessing
 import os
 import pickle
@@ -47,6 +48,8 @@ QUEUED = 4
 QUEUED_ON_CLUSTER = 8
 #: A task that kills its worker this often, when run alone, is given up.
 STRIKES = 2
+#: Objects that `uncollected` lets pile up between searches: about those of one batch of a table.
+RARELY = 200_000
 #: More local workers than this are surely a mistake.
 MOST_WORKERS = 1024
 #: The folder in which a run is saved, unless the user names another place.
@@ -68,6 +71,17 @@ class Pool:
 def cores() -> int:
     """Count the cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def uncollected() -> Iterator[None]:
+    """Put off the search for reference cycles, which costs a quarter of the time of many rows."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(RARELY, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _guarded(function: Callable[[Any], Any], argument: Any) -> tuple[bool, Any]:

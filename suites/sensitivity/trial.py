@@ -22,7 +22,7 @@ JUDGE = ("audit/", "report/", "numbers/numerals.py")
 _OF_JUDGE = (
     "judge/test_judge judge/test_fillers codes/test_fits tables/test_verdicts codes/test_adapters "
     "tables/test_reading tables/test_orbits tables/test_headers guides/test_other_spectra "
-    "judge/test_incomplete judge/test_gate"
+    "judge/test_incomplete judge/test_gate tables/test_in_bulk"
 )
 JUDGE_TESTS = [HERE.parent / "tooling" / "audit" / f"{name}.py" for name in _OF_JUDGE.split()]
 COMPILED_TESTS = HERE.parent / "tooling" / "compiled" / "test_against_proofs.py"

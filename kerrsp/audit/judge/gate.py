@@ -19,6 +19,7 @@ from ...errors import InputError
 from ...numbers import parameters
 from ...numbers.numerals import shorten
 from ...quantities import catalogue
+from ...report.model import Report
 from ...report.rows import ALLOWABLE, INPUT_LIMITED, Row, Subject, is_unjudged, left_open
 from ...runs import files
 
@@ -285,30 +286,23 @@ class Gate:
         for name in sorted(unseen):
             yield self.apply(missing(name))
 
-    def notes(self, rows: Iterable[Row], complete: bool, command: str) -> list[str]:
-        """Count the rulings on gated rows, and give the command that accepts any left open.
+    def notes(self, report: Report, complete: bool) -> list[str]:
+        """Count the rulings on a report's gated rows, and give the command that accepts any open.
 
         A `complete` run, which asked every case, also names each known failure that matches none.
         """
-        unused = set(self._known)
-        rulings = Counter[str]()
-        reasons = Counter[str]()
-        has_judged = False
-        for row in rows:
-            unused -= set(self._matches(row))
-            has_judged |= row["ok"] is not None
-            if "gate" in row:
-                rulings[row["gate"]] += 1
-            if reason := left_open(row):
-                reasons[reason] += 1
+        summary = report.summary
         notes = []
-        if rulings:
-            notes.append(f"Gate: {_tally(rulings)}.")
-        for known in self._known:
-            if complete and known in unused:
-                notes.append(f"The known failure {known.case!r} matches no case.")
-        if reasons:
-            notes.append(f"Not judged: {_tally(reasons)}. {_remedy(reasons, has_judged, command)}")
+        if summary.rulings:
+            notes.append(f"Gate: {_tally(summary.rulings)}.")
+        if complete and self._known:
+            used = {known for row in report.rows() for known in self._matches(row)}
+            for known in self._known:
+                if known not in used:
+                    notes.append(f"The known failure {known.case!r} matches no case.")
+        if reasons := summary.left_open:
+            remedy = _remedy(reasons, bool(summary.total.judged), report.command)
+            notes.append(f"Not judged: {_tally(reasons)}. {remedy}")
         return notes
 
     def save_baseline(self, path: Path, title: str, rows: Iterable[Row], complete: bool) -> int:

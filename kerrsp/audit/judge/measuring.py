@@ -23,10 +23,12 @@ from ..guides.index import guide_of
 from . import requirement, rounding
 from .claims import SPARE, Claim, usable
 from .references import Source, reference
-from .requirement import Requirement
+from .requirement import ColumnStyle, Requirement
 
 #: With fewer right digits than this a value is wrong, not short.
 WRONG_BELOW = 3
+#: A printed cell needs at least these digits. A requirement of 0 would mean that there is none.
+LEAST_REQUIRED = 0.1
 #: Two cases that a claim may mean never share this many digits, so such a match ends the search.
 DISTINCT = 8
 #: A number of which only the size matters is computed to this many digits.
@@ -167,6 +169,13 @@ def _log_absolute(claim: Claim) -> float:
     return math.log10(claim.absolute) + shrunk
 
 
+def as_printed(value: Numeral, expected: Numeral, style: ColumnStyle, cap: int) -> Requirement:
+    """Find what a cell must meet by its printed places, as far as `cap` digits can show."""
+    digits, log_error, part = requirement.of_cell(value, expected, style)
+    digits = numerals.tenths(min(digits, cap - 0.5))
+    return Requirement(max(LEAST_REQUIRED, digits), log_error, part)
+
+
 def _required(claim: Claim, expected: Numerals) -> Requirement:
     """Find what a claim must meet: a fit's stated error, given digits, or its printed places."""
     value = claim.value
@@ -179,16 +188,14 @@ def _required(claim: Claim, expected: Numerals) -> Requirement:
     if not (isinstance(value, Numeral) and value.finite):  # a list or a NaN has no last place
         return Requirement(0)
     assert isinstance(expected, Numeral)
-    digits, log_error, part = requirement.of_cell(value, expected, claim.style)
-    digits = min(digits, claim.cap - 0.5)  # no value can be measured to more than the cap
-    if claim.anchor and isinstance(claim.anchor.value, Numeral):
-        # The value is scaled by its anchor, so it can be no better than the anchor is printed.
-        anchor = claim.anchor.value
-        of_anchor = requirement.of_cell(anchor, anchor, claim.anchor.style)
-        digits = min(digits, of_anchor.digits)
-        digits -= NOTICEABLE  # the two roundings may add
-    # A requirement of 0 would mean that there is none, and would fail every value.
-    return Requirement(max(0.1, numerals.tenths(digits)), log_error, part)
+    printed = as_printed(value, expected, claim.style, claim.cap)
+    if not (claim.anchor and isinstance(claim.anchor.value, Numeral)):
+        return printed
+    # The value is scaled by its anchor, so it can be no better than the anchor is printed.
+    anchor = claim.anchor.value
+    of_anchor = requirement.of_cell(anchor, anchor, claim.anchor.style)
+    digits = min(printed.digits, of_anchor.digits) - NOTICEABLE  # the two roundings may add
+    return printed._replace(digits=max(LEAST_REQUIRED, numerals.tenths(digits)))
 
 
 def _is_too_small(claim: Claim, expected: Numerals, required: Requirement) -> bool:

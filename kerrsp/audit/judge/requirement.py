@@ -33,37 +33,44 @@ def last_place(x: Decimal) -> int:
     return int(x.as_tuple().exponent)
 
 
-def _is_bare(x: Decimal) -> bool:
+def _is_bare(x: Decimal, place: int) -> bool:
     """Tell whether a part is a small whole number with at most one decimal, as 0, 4 or 10.0 is."""
-    return last_place(x) in (0, -1) and x == x.to_integral_value() and x.copy_abs() < LARGE
+    return place in (0, -1) and x == x.to_integral_value() and x.copy_abs() < LARGE
 
 
-def _own_places(value: Numeral) -> tuple[int, int]:
-    """Give the last places of Re and Im. A part that is a bare number takes the other's."""
+class _Print(NamedTuple):
+    """How a cell is printed."""
+
+    #: The last places of Re and Im. A part that is a bare number takes the other's.
+    places: tuple[int, int]
+    #: The power of ten of the first figure of its larger part, or None for 0.
+    first_place: int | None
+    #: Its figures, from that one to the coarser last place.
+    figures: int
+    #: Whether both parts are bare.
+    is_bare: bool
+
+
+def _print_of(value: Numeral) -> _Print:
+    """Find how a cell is printed."""
     real = last_place(value.re)
     imaginary = last_place(value.im)
-    if _is_bare(value.im):
-        return real, real
-    if _is_bare(value.re):
-        return imaginary, imaginary
-    return real, imaginary
-
-
-def _first_place(value: Numeral) -> int:
-    """Give the power of ten of the first figure of a nonzero cell's larger part."""
-    return max(value.re.copy_abs(), value.im.copy_abs()).adjusted()
-
-
-def _figures(value: Numeral) -> int:
-    """Count a cell's figures, from the first of its larger part to the coarser last place."""
+    is_real_bare = _is_bare(value.re, real)
+    is_imaginary_bare = _is_bare(value.im, imaginary)
+    if is_imaginary_bare:
+        imaginary = real
+    elif is_real_bare:
+        real = imaginary
+    is_bare = is_real_bare and is_imaginary_bare
     if not (value.re or value.im):
-        return 0
-    return _first_place(value) + 1 - max(_own_places(value))
+        return _Print((real, imaginary), None, 0, is_bare)
+    first_place = max(value.re.copy_abs(), value.im.copy_abs()).adjusted()
+    return _Print((real, imaginary), first_place, first_place + 1 - max(real, imaginary), is_bare)
 
 
 def _has_right_figures(given: Decimal, right: Decimal, place: int) -> bool:
     """Tell whether a part is the right one, rounded or cut off at a place."""
-    log_error = numerals.log_error(Numeral(given), Numeral(right))
+    log_error = numerals.log_distance(given, right)
     is_cut_off = given.copy_abs() <= right.copy_abs() and log_error < place
     is_rounded = log_error <= place - math.log10(2)
     return is_cut_off or is_rounded
@@ -108,20 +115,23 @@ class ColumnStyle:
 
         A cell is short if it is bare, or has at most half the figures of the column's median cell.
         """
-        if _is_bare(value.re) and _is_bare(value.im):
-            return self.figures != 0  # with the default of 0, there is no column to go by
-        is_zero = not (value.re or value.im)  # 0.000 has no figures, but does show its precision
-        return not is_zero and 2 * _figures(value) <= (self.figures or 0)
+        return self._is_short(_print_of(value))
 
-    def _place_for(self, value: Numeral) -> float:
+    def _is_short(self, cell: _Print) -> bool:
+        if cell.is_bare:
+            return self.figures != 0  # with the default of 0, there is no column to go by
+        is_zero = cell.first_place is None  # 0.000 has no figures, but does show its precision
+        return not is_zero and 2 * cell.figures <= (self.figures or 0)
+
+    def _place_for(self, cell: _Print) -> float:
         """Find the last place that a cell would have, if it were as long as its column.
 
         That is -inf for a bare 0 in a column with no common place. Then only digits count.
         """
         place = -math.inf if self.place is None else self.place
-        if value.re or value.im:  # ask for no more figures than the column's median cell has
+        if cell.first_place is not None:  # ask for no more figures than the median cell has
             figures = self.figures or DOUBLE_FIGURES
-            place = max(place, _first_place(value) + 1 - figures)
+            place = max(place, cell.first_place + 1 - figures)
         return place
 
     def places(self, value: Numeral, expected: Numeral) -> tuple[float, float]:
@@ -130,22 +140,23 @@ class ColumnStyle:
         A part that is shorter than its column may have lost its trailing zeros, as a float does.
         So it keeps its own place only if every figure that it shows is right.
         """
-        real, imaginary = _own_places(value)
-        is_short = self.is_short(value)
-        if not is_short and not (self.figures and _figures(value)):  # no column, or a printed 0
-            return real, imaginary
-        of_column = self._place_for(value)
+        cell = _print_of(value)
+        is_short = self._is_short(cell)
+        if not is_short and not (self.figures and cell.figures):  # no column, or a printed 0
+            return cell.places
+        of_column = self._place_for(cell)
 
         def held_to(given: Decimal, right: Decimal, own: int) -> float:
             if own <= of_column or (not is_short and _has_right_figures(given, right, own)):
                 return own
             return of_column
 
+        real, imaginary = cell.places
         return held_to(value.re, expected.re, real), held_to(value.im, expected.im, imaginary)
 
     def overrules(self, value: Numeral, expected: Numeral) -> bool:
         """Tell whether a cell is held to its column's precision, in place of its own."""
-        return self.is_short(value) or self.places(value, expected) != _own_places(value)
+        return self.is_short(value) or self.places(value, expected) != _print_of(value).places
 
 
 class ColumnSurvey:
@@ -159,12 +170,14 @@ class ColumnSurvey:
 
     def add(self, value: Numeral) -> None:
         """Count one finite cell, unless it is bare and so shows no precision."""
-        if _is_bare(value.re) and _is_bare(value.im):
+        cell = _print_of(value)
+        if cell.is_bare:
             return
-        self._places[max(_own_places(value))] += 1
-        if value.re or value.im:
-            self._figures[_figures(value)] += 1
-        if False in self._are_doubles:  # one part has shown that the column is not of doubles
+        self._places[max(cell.places)] += 1
+        if cell.first_place is not None:
+            self._figures[cell.figures] += 1
+        most_figures = (cell.first_place or 0) + 1 - min(cell.places)
+        if most_figures < DOUBLE_FIGURES or False in self._are_doubles:  # it can show nothing new
             return
         for part in (value.re, value.im):
             # `normalize` drops trailing zeros, which may be mere padding.
@@ -213,15 +226,17 @@ def _allowance(
     # One unit in each part, added in quadrature: log10 √(100^coarse + 100^fine).
     allowed = coarse + math.log10(1 + 100.0 ** (fine - coarse)) / 2
     strict_part = None
-    larger_part = 0 if value.re.copy_abs() >= value.im.copy_abs() else 1
-    log_noise = log_size - DEFAULT_DIGITS
     for part, (given, right) in enumerate([(value.re, expected.re), (value.im, expected.im)]):
         place = places[part]
+        log_error = numerals.log_distance(given, right)
+        if log_error <= place + math.log10(PART_SLACK):
+            continue
+        larger_part = 0 if value.re.copy_abs() >= value.im.copy_abs() else 1
+        log_noise = log_size - DEFAULT_DIGITS
         if part != larger_part:
             if numerals.log_modulus(right, Decimal(0)) < log_noise:
                 continue
             place = max(place, log_noise)
-        log_error = numerals.log_error(Numeral(given), Numeral(right))
         is_off = log_error > place + math.log10(PART_SLACK)
         of_part = place + math.log10(2) / 2  # √2 units
         if is_off and of_part < allowed:
@@ -233,7 +248,7 @@ def _allowance(
 def of_cell(value: Numeral, expected: Numeral, style: ColumnStyle) -> Requirement:
     """Find what a printed value claims: one unit in the last place to which each part is held."""
     most_digits = value.claim or math.inf  # a precision mark, as in 0.5326`4, caps the digits
-    if style.doubles and max(_figures(value), style.figures or 0) >= LEAST_OF_DOUBLE:
+    if style.doubles and max(_print_of(value).figures, style.figures or 0) >= LEAST_OF_DOUBLE:
         most_digits = min(most_digits, DEFAULT_DIGITS)
     places = style.places(value, expected)
     if -math.inf in places:  # a bare 0 with no place to be held to, so only digits count

@@ -30,7 +30,10 @@ _ONLY_REALS = re.compile(r"(?:\s*[-+]?[\d.][\d.eEdD+-]*(?=\s|$))+\s*")
 _TOUCHING = re.compile(r"(?<=\d)(?=-\d*\.\d)")
 #: A zero such as 0.000E+00. Its decimals do not show how small the value is, as those of 0.000 do.
 _SCIENTIFIC_ZERO = re.compile(r"(?<![\d.])0*\.0+[eEdDqQ][-+]?0+(?!\d)")
-_DECIMAL = re.compile(r"-?\d+\.?\d*", re.ASCII)
+#: A plain decimal, as most cells of most tables are.
+DECIMAL = re.compile(r"-?(?:\d{1,99}(?:\.\d{0,99})?|[1-9]\.\d{1,99}[eE][-+]?\d{1,3})", re.ASCII)
+#: A line that has nothing but such decimals and their separators.
+_ONLY_DECIMALS = re.compile(r"[ \t]*-?\d[-+\d.eE,; \t]*\n?", re.ASCII)
 RATIO = re.compile(r"[+-]?\d+/\d+")
 #: A power of ten in brackets, as in 2.309(-4). Without a sign it may be an error bar.
 _BRACKETED = re.compile(r"(?<=[\d.])[(\[]([-+−–]?)(\d{1,3})[)\]]")
@@ -62,6 +65,9 @@ def lines(path: Path) -> Iterator[tuple[int, str, bool]]:
     for number, raw in enumerate(files.read_lines(path, limit=MAX_LINE), 1):
         if len(raw) + len(held) >= MAX_LINE:
             raise InputError(f"{path}, line {number}: longer than {MAX_LINE} characters")
+        if not held and _ONLY_DECIMALS.fullmatch(raw):
+            yield number, raw.rstrip("\n"), False
+            continue
         # Drop byte-order marks, zero-width spaces and DOS's end-of-file mark.
         text = re.sub("[\ufeff\u200b\x1a]", "", raw).rstrip("\n")
         if text.rstrip().endswith("\\") and not _COMMENT_START.match(held + text):
@@ -114,6 +120,8 @@ def _delimited(mark: str) -> Splitter:
     """Make the function that splits a line at `mark`, outside quotes and brackets."""
 
     def split(text: str) -> list[str]:
+        if _ONLY_DECIMALS.fullmatch(text):
+            return [cell.strip() for cell in text.split(mark)]
         # While csv splits the line, \x01 stands for each comma inside brackets.
         text = _shielded(text).replace("\0", "\x01")
         if mark == "|":
@@ -204,7 +212,7 @@ class DecimalMarks:
 
 def number(cell: str) -> numerals.Numeral:
     """Read a cell as a number, and refuse one that is ambiguous, such as (0.5) or 1.25(3)."""
-    if _DECIMAL.fullmatch(cell):  # most cells of most tables
+    if DECIMAL.fullmatch(cell):
         return numerals.parse(cell)
     cell = cell.removeprefix("'")  # a spreadsheet's mark for text
     if cell.startswith(UNSAVED):

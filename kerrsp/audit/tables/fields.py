@@ -3,6 +3,8 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
+from functools import cached_property
 
 from ...errors import InputError
 from ...numbers import numerals, parameters
@@ -94,6 +96,23 @@ class Field:
         if column.factor < 0:
             return replace(number, re=number.re.copy_negate(), im=number.im.copy_negate())
         return number
+
+    @cached_property
+    def _signs(self) -> dict[int, bool]:
+        """Tell, by position, whether a column is negated. Give none if a column has a factor."""
+        if any(abs(column.factor) != 1 for column in self.columns.values()):
+            return {}
+        return {position: column.factor < 0 for position, column in self.columns.items()}
+
+    def plain(self, row: Sequence[str]) -> Numeral | None:
+        """Read the field's number as `read` does, if its cells are plain decimals; or give None."""
+        parts = []
+        for position, is_negated in self._signs.items():
+            if not cells.DECIMAL.fullmatch(row[position]):
+                return None
+            part = Decimal(row[position])
+            parts.append(part.copy_negate() if is_negated else part)
+        return Numeral(*parts) if parts else None  # type: ignore[arg-type]
 
     def read(self, row: Sequence[str], is_value: bool) -> Numeral | Exact | None:
         """Read the field's number in a row, as a value or a parameter. None if it is missing."""

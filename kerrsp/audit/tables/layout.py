@@ -163,6 +163,8 @@ class Layout:
         for value in self.roles.values:
             self._check_parts(value)
         self._guards = self._find_guards(usable, renamed)
+        #: The positions of all the guards.
+        self.guarded = {position for positions in self._guards.values() for position in positions}
         #: By heading, why a column that looks like a value is not judged.
         self.left_open = self._left_open(kinds)
         #: Filled in as rows are read: by the value's index in `roles.values`, and the row's shape.
@@ -232,9 +234,8 @@ class Layout:
         left_open = {}
         for field, why in self.roles.lacking.items():
             left_open[field.title] = f"{why}; give that, or skip the column with --columns"
-        guards = {position for positions in self._guards.values() for position in positions}
         for position, heading in enumerate(self.names):
-            if self.columns[position] or position in guards:
+            if self.columns[position] or position in self.guarded:
                 continue
             alike = self._value_resembling(heading)
             if alike and not kinds.is_blank(position):

@@ -19,7 +19,7 @@ from typing import NamedTuple
 from ...engine import Values
 from ...errors import InputError, MissingPackage
 from ...numbers import grids, parameters
-from ...numbers.numerals import Numeral, shorten
+from ...numbers.numerals import Numeral, Numerals, shorten
 from ...quantities import catalogue
 from ...runs import files
 from ..judge.claims import Claim, Terms
@@ -30,6 +30,7 @@ from .fields import CellKinds
 from .headings import TEXT
 from .labels import CellLabels, TitleLabels
 from .layout import Layout, examples
+from .likeness import Likeness
 from .patterns import Pattern
 from .sheet import Hints, Sheet, is_two_way, listed
 from .where import RowTest
@@ -81,6 +82,25 @@ def _values(name: str, raw: str) -> list[object]:
         raise InputError(f"there is no parameter {shorten(name)}; {hint}")
     exact = (parameters.exact(name, x) for x in grids.expand(name, raw))
     return [x if x.integer() is None else x.integer() for x in exact]
+
+
+class _Printing:
+    """A tally of how a table prints its values and its inputs."""
+
+    def __init__(self) -> None:
+        #: By a value's index in its row, and its quantity.
+        self.surveys: defaultdict[tuple[int, str], ColumnSurvey] = defaultdict(ColumnSurvey)
+        #: The inputs that look rounded.
+        self.rounded: set[str] = set()
+
+    def add(self, claims: Sequence[Claim], values: Sequence[Numerals], inputs: Values) -> None:
+        """Count a row's values and inputs. `claims` are its own, or its models."""
+        for index, (claim, value) in enumerate(zip(claims, values, strict=True)):
+            if isinstance(value, Numeral) and value.finite:
+                self.surveys[index, claim.quantity].add(value)
+            for name, cell in inputs.items():
+                if name not in self.rounded and name in claim.cells and looks_rounded(cell):
+                    self.rounded.add(name)
 
 
 class Table:
@@ -279,30 +299,32 @@ class Table:
         Rows that --where leaves out still count for the printing, so --where changes no verdict.
         """
         layout = self.layout
-        surveys: defaultdict[tuple[int, str], ColumnSurvey] = defaultdict(ColumnSurvey)
-        rounded: set[str] = set()
+        printing = _Printing()
         marks = cells.DecimalMarks()
         # Rows that --where leaves out are read by a copy of the layout, so that `layout.plans`
         # holds only the plans of the chosen rows.
         aside = copy(layout)
         aside.plans = {}
+        likeness = Likeness(layout)
         is_any_inside = False
         for line in self._lines():
             self.total += 1
             claims: list[Claim] = []
             if self._is_chosen(line):
                 self.count += 1
-                claims = self.claims(line)
-                is_any_inside = is_any_inside or any(self._is_inside(x, line) for x in claims)
                 marks.add(line.number, line.cells)
+                like = likeness.like(line.cells, line.fixed) if is_any_inside else None
+                if like:
+                    printing.add(*like)
+                    continue
+                claims = self.claims(line)
+                likeness.remember(line.cells, line.fixed, claims)
+                is_any_inside = is_any_inside or any(self._is_inside(x, line) for x in claims)
             else:
                 with suppress(InputError):
                     claims = list(aside.claims(line.cells, line.fixed))
-            for index, claim in enumerate(claims):
-                if isinstance(claim.value, Numeral) and claim.value.finite:
-                    surveys[index, claim.quantity].add(claim.value)
-                undecided = claim.cells.keys() - rounded
-                rounded.update(name for name in undecided if looks_rounded(claim.cells[name]))
+            printed = {name: cell for claim in claims for name, cell in claim.cells.items()}
+            printing.add(claims, [claim.value for claim in claims], printed)
         if not self.total:
             raise InputError(f"{self.name} has no rows of numbers")
 
@@ -313,8 +335,8 @@ class Table:
         # A column `quantity` marks a list of cases, as from `kerrsp cases`. Its inputs count as
         # exact, however they look, unless --inputs rounded is given.
         if "quantity" not in layout.roles.inputs or self.terms.inputs == "rounded":
-            layout.rounded = rounded
-        for (index, quantity), survey in surveys.items():
+            layout.rounded = printing.rounded
+        for (index, quantity), survey in printing.surveys.items():
             if quantity in chosen_quantities:
                 layout.styles[index, quantity] = survey.style()
         self._check_marks(marks)
