@@ -19,7 +19,7 @@ from .wides import Array, Wides
 SAME_EIGENVALUE, MODE_REACH = 1e-11, 7
 
 
-def _solutions(
+def solutions(
     cut: Cut, wanted: int, s: Array, l: Array, m: Array, c: Wides, j: Any = None, u: Any = 0
 ) -> list[Wides]:
     """Run `spheroid.solutions` on the rows whose labels are valid."""
@@ -39,18 +39,18 @@ def _solutions(
 
 def eigenvalue(cut: Cut, s: Array, l: Array, m: Array, c: Wides) -> Wides:
     """Compute A, to the cut's decimal places."""
-    return _solutions(cut, spheroid.EIGENVALUE, s, l, m, c)[0]
+    return solutions(cut, spheroid.EIGENVALUE, s, l, m, c)[0]
 
 
 def _of_problem(cut: Cut, wanted: int, x: dict[str, Any], **more: Any) -> list[Wides]:
     """Solve problems that are given by c, or by a mode whose A is on the curve of its own l."""
     s, l, m = x["s"], x["l"], x["m"]
     if "c" in x:
-        return _solutions(cut, wanted, s, l, m, x["c"].only(x["c"].hi != 0), **more)
+        return solutions(cut, wanted, s, l, m, x["c"].only(x["c"].hi != 0), **more)
     omega, separation = modes.solved(cut, s, l, m, x["n"], x["a"])
     c = x["a"] * omega
     c = c.only((c.hi != 0) & (abs(c.hi.real) < MODE_REACH))
-    results = _solutions(cut, wanted, s, l, m, c, **more)
+    results = solutions(cut, wanted, s, l, m, c, **more)
     is_same = abs((results[0] - separation).hi) < SAME_EIGENVALUE * (1 + abs(separation.hi))
     return [result.only(is_same) for result in results]
 
@@ -62,15 +62,15 @@ def spheroidal_eigenvalue(cut: Cut, **x: Any) -> Wides:
     return value
 
 
-def core(cut: Cut, x: dict[str, Any], u: Any) -> tuple[Wides, Wides, Wides]:
-    """Compute A, and the core of S and its slope.
+def normalised(s: Array, m: Array, results: list[Wides]) -> tuple[Wides, Wides, Wides]:
+    """Turn a harmonic's `solutions` into A, and the core of S and its slope.
 
     S is its core times (1 - u)^(α/2) (1 + u)^(β/2), with α = |m + s| and β = |m - s|.
     """
-    value, polynomial, slope = _of_problem(cut, spheroid.HARMONIC, x, u=u)
+    value, polynomial, slope = results
     # The first spherical harmonic's core is the constant that gives it a unit norm.
     squared = Wides.unknown(len(value))
-    alphas, betas = abs(x["m"] + x["s"]), abs(x["m"] - x["s"])
+    alphas, betas = abs(m + s), abs(m - s)
     for rows in groups(alphas, betas):
         alpha, beta = int(alphas[rows[0]]), int(betas[rows[0]])
         top = (alpha + beta + 1) * math.comb(alpha + beta, alpha)
@@ -87,7 +87,8 @@ def _harmonic(cut: Cut, x: dict[str, Any], order: int) -> Wides:
         half_turn = (x["theta"] * 0.5j).exp()
         north, south = 2 * half_turn.imag**2, 2 * half_turn.real**2
     alpha, beta = abs(x["m"] + x["s"]), abs(x["m"] - x["s"])
-    _, value, slope = core(cut, x, (south - north) / 2)
+    results = _of_problem(cut, spheroid.HARMONIC, x, u=(south - north) / 2)
+    _, value, slope = normalised(x["s"], x["m"], results)
     if order:
         rate = (beta / south - alpha / north) / 2  # of the powers of 1 ± u
         value = slope + rate * value

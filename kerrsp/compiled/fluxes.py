@@ -15,6 +15,7 @@ from ..maths.waves import amplitudes
 from . import angular
 from .lines import smooth
 from .points import Cut, chosen, groups
+from .spheroid import HARMONIC
 from .waves import Wave
 from .wides import Array, Wides
 
@@ -33,10 +34,9 @@ def _amplitude(
     time_rate = r * r * (1 + drag) / redshift  # dt/dλ
     omega = m / (r * root_r + a)
 
-    labels = {"s": s + 0 * l, "l": l, "m": m}
-    # At a = 0, a c that is far below rounding keeps the harmonic from being left to Arb.
-    c = a * omega + np.where(a.hi == 0, 1e-50, 0)
-    separation, core, core_slope = angular.core(cut, labels | {"c": c}, u=0)
+    weights = s + 0 * l
+    at_equator = angular.solutions(cut, HARMONIC, weights, l, m, a * omega, u=0)
+    separation, core, core_slope = angular.normalised(weights, m, at_equator)
     wave = Wave(cut, s, m, a, omega, separation)
     t = wave.distance(r)
     ingoing, outgoing = wave.ingoing(t), wave.outgoing(t)

@@ -212,6 +212,8 @@ class Listed:
     values: tuple[Any, ...]
     #: The range as it was written.
     text: str = ""
+    #: Whether it was given a half-integer. One that only lies within an interval of l is not.
+    names_a_half: bool = False
     #: As for `Boxes`.
     cut: Range | None = None
 
@@ -221,19 +223,12 @@ class Listed:
     def __bool__(self) -> bool:
         return bool(self.values)
 
-    @property
-    def names_a_half(self) -> bool:
-        """Tell whether it was given a half-integer. One within an interval of l, m or j is not."""
-        has_half = any(isinstance(value, Fraction) for value in self.values)
-        is_spelt = "/" in self.text or ".5" in self.text
-        return has_half and (is_spelt or isinstance(self.values[0], Fraction))
-
     def __and__(self, other: Any) -> Listed:
         common = tuple(value for value in self.values if value in other)
         for whole in (self, other):
             if isinstance(whole, Listed) and common == whole.values:
                 return whole
-        return Listed(common)
+        return Listed(common, names_a_half=bool(common) and isinstance(common[0], Fraction))
 
     def __str__(self) -> str:
         if self.text:
@@ -308,13 +303,16 @@ def _labels(parameter: Parameter, text: str) -> Listed:
     spelt = f"{parameter.low}..{parameter.high}" if text == EVERY_M else text
     follows_s = parameter.kind == "half-integer" and parameter.name != "s"
     values: set[Any] = set()
+    named: set[Any] = set()
     for part in grids.parts(spelt):
         ends = [parameter.read(end) for end in grids.interval(part) or ()]
-        if follows_s and any(isinstance(end, int) for end in ends):
-            part += ":1/2"
-        values |= {parameter.read(value) for value in grids.expand(parameter.name, part)}
+        has_both_kinds = follows_s and any(isinstance(end, int) for end in ends)
+        grid = grids.expand(parameter.name, part + ":1/2" if has_both_kinds else part)
+        of_part = set(map(parameter.read, grid))
+        values |= of_part
+        named |= set(ends) if has_both_kinds else of_part
     ordered = sorted(values, key=lambda x: (not isinstance(x, int), abs(x), x < 0))
-    return Listed(tuple(ordered), text)
+    return Listed(tuple(ordered), text, any(isinstance(x, Fraction) for x in named))
 
 
 def _boxes(parameter: Parameter, text: str) -> Boxes:

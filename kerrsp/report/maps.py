@@ -105,9 +105,8 @@ def _figure(title: str, rows: Sequence[Row]) -> Figure | None:
     if len(required) == 1:
         scale.ax.axhline(required.pop(), color=plots.FAILED)
     for which, name in zip("xy", names, strict=False):
-        is_spin = (
-            _parameter(name) == "a" and "z" not in rows[0]["parameters"]
-        )  # not as in U(a, b, z)
+        is_of_tricomi = "z" in rows[0]["parameters"]  # the a of U(a, b, z) is no spin
+        is_spin = _parameter(name) == "a" and not is_of_tricomi
         _scale(axes, which, name, table[name], is_spin)
     if len(names) == 1:
         axes.set_ylabel("right digits")

@@ -72,10 +72,8 @@ def _for_program(value: ExactValue, is_complex: bool) -> Iterator[Fraction | int
     """Yield the numbers, or the word, that stand for one parameter in a request to a program."""
     if isinstance(value, str):
         yield value
-    elif isinstance(
-        value, FunctionOfRadius
-    ):  # a program has its own data, and is sent no coefficient
-        yield 0
+    elif isinstance(value, FunctionOfRadius):
+        yield 0  # a program has its own data, and is sent no coefficient
     elif isinstance(value, tuple):  # a polynomial: its length, then Re and Im of each coefficient
         yield len(value)
         for coefficient in value:

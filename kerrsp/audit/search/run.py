@@ -33,6 +33,9 @@ FEWER_SUMS = 10
 EXAMINED = 6
 #: Seeds are limited only so that they can be printed.
 MOST_SEED = 10**30
+ASKED_AGAIN = (
+    "it did not fail when asked again, so the code depends on its earlier calls or on luck"
+)
 
 
 def _shares(count: int, weights: Sequence[int]) -> list[int]:
@@ -60,6 +63,19 @@ def _rows(
     """Get a row from each probe, by one of its methods."""
     outcomes = zip(probes, _outcomes(workers, method, probes, advance), strict=True)
     return [row if has_run else probe.lost(row) for probe, (has_run, row) in outcomes]
+
+
+def _merged(first: Row | None, again: Row) -> Row:
+    """Join the rows of a case that was asked twice. A code that failed once has failed.
+
+    Only a proof can overturn a failure, and it is then of the same value.
+    """
+    if first is None:
+        return again
+    is_lucky = again["ok"] is not False and again.get("value") != first.get("value")
+    if first["ok"] is False and is_lucky:
+        return {**again, **first, "message": f"{first['message']}\n{ASKED_AGAIN}".strip()}
+    return {**first, **again}
 
 
 @dataclass
@@ -170,11 +186,16 @@ class SearchSource(CodeSource):
             measured = [result for result in failures if "value" in result.row]
             if measured:
                 worst.append(min(measured, key=spare).probe)
-        rows = self._examined(workers, probes + worst)
+        probes += [group.worst.probe for group in groups]
+        first = {x.row["id"]: x.row for strand in self._strands for x in strand.results}
+        examined = self._examined(workers, probes + worst)
+        rows = {name: _merged(first.get(name), row) for name, row in examined.items()}
         for probe in worst:
             rows[probe.call.name].update({"found": "worst", "shared": "the worst that was found"})
         for group, probe in zip(groups, simplest, strict=True):
             self.calls.append(probe.call)
+            if rows[probe.call.name]["ok"] is not False:  # it failed only while it was shrunk
+                probe = group.worst.probe
             row = rows[probe.call.name]
             group.simplest = Result(probe, row)
             shared = group.described()
@@ -231,12 +252,11 @@ class SearchSource(CodeSource):
             self.calls += [result.probe.call for result in strand.results]
             rows |= {result.row["id"]: result.row for result in strand.results}
             rows |= {row["id"]: row for row in self._set_aside(strand)}
-        for name, row in examined.items():
-            rows[name] = {**rows.get(name, row), **row}
+        rows |= examined
         # A case of the baseline, or a standard one, is judged as in any audit.
         for call, (has_run, result) in zip(fixed, outcomes, strict=True):
             (row,) = result if has_run else call.lost(result)
-            rows[call.name] = {**rows.get(call.name, row), **row}
+            rows[call.name] = _merged(rows.get(call.name), row)
         self.notes += self._account()
         if fixed:
             self.notes.append(f"Also asked: {len(fixed)} cases, standard or from the baseline.")

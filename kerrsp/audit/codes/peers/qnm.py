@@ -5,11 +5,13 @@ that reach afresh, and give the continued fraction room to meet its default tole
 "defaults" is what `modes_cache` does without the download: it stops at a = 0.99 and extrapolates.
 """
 
+import math
 from functools import lru_cache
 from typing import Any
 
+import numpy
 import qnm
-from qnm.angular import C_and_sep_const_closest, swsphericalh_A
+from qnm.angular import C_and_sep_const_closest, M_matrix
 from qnm.spinsequence import KerrSpinSeq
 
 NAME = "qnm"
@@ -24,9 +26,9 @@ DOMAIN = dict.fromkeys(["omega", "separation"], "s=-2..2 l=0..inf n=0..inf a=-in
 LAST_SPIN = 0.9995
 #: Most terms of the continued fraction. Overtones near the imaginary axis need over qnm's 4000.
 MOST_TERMS = 100_000
-#: The default size of qnm's angular matrix.
-L_MAX = 20
-#: The steps in which the angular eigenvalue is followed from c = 0, as qnm's own sequences do.
+#: The angular matrix reaches this far beyond l + |c|. At l = 2 that is qnm's default size.
+SPARE_ROWS = 18
+#: The steps in which the angular eigenvalue is followed from c = 0.
 STEPS = 50
 #: The last spin of the shortest sequence that has enough points for qnm's splines.
 SHORTEST = 0.05
@@ -66,11 +68,22 @@ def separation(s: int, l: int, m: int, n: int, a: float, variant: str | None) ->
     return A
 
 
-def mixing(s: int, l: int, m: int, c: complex, j: int) -> Any:
-    """Follow the eigenvalue A from c = 0 to c; return the coefficient of the spherical Y_j."""
-    A = swsphericalh_A(s, l, m)  # at c = 0
-    l_max = max(L_MAX, l + L_MAX // 2, j)  # the matrix must reach well beyond l, and include j
-    for step in range(1, STEPS + 1):
-        A, coefficients = C_and_sep_const_closest(A, s, c * step / STEPS, m, l_max)
+def _followed(s: int, l: int, m: int, c: complex, l_max: int) -> complex:
+    """Follow the eigenvalue that l names from c = 0, by its vector, for qnm to take as a guess.
+
+    The nearest eigenvalue would not do: at a large c they come in close pairs.
+    """
     l_min = max(abs(s), abs(m))
-    return coefficients[j - l_min]
+    vector = numpy.eye(l_max + 1 - l_min)[l - l_min]
+    for step in range(1, STEPS + 1):
+        values, vectors = numpy.linalg.eig(M_matrix(s, c * step / STEPS, m, l_max))
+        nearest = abs(vector.conj() @ vectors).argmax()
+        vector = vectors[:, nearest]
+    return complex(values[nearest])
+
+
+def mixing(s: int, l: int, m: int, c: complex, j: int) -> Any:
+    """Return the coefficient of the spherical Y_j."""
+    l_max = max(l, j) + SPARE_ROWS + math.ceil(abs(c))
+    _, coefficients = C_and_sep_const_closest(_followed(s, l, m, c, l_max), s, c, m, l_max)
+    return coefficients[j - max(abs(s), abs(m))]

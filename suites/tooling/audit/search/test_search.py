@@ -196,3 +196,17 @@ def test_nothing_that_is_given_is_shut_out_in_silence(cli, write, in_process):
     assert "give both its ends" in cli("audit solver.py --search 4 z=5000..inf").err
     write("halves.py", 'DOMAIN = {"omega": "s=-2..2"}\ndef omega(s, l, m, n, a): return 0')
     assert "the DOMAIN has none" in cli("audit halves.py --covers half-integer").err
+
+
+def test_a_code_that_fails_only_the_first_time_does_not_pass():
+    asked = set()
+
+    def tricomi_u(a, b, z):
+        is_new = z not in asked
+        asked.add(z)
+        return (1 + 1e-3 * (is_new and z > 95)) / z
+
+    results = check(tricomi_u, a=1, b=2, z="1..100", search=30)
+    (simplest,) = found(results, "simplest")
+    assert results.result == "FAIL" and simplest["ok"] is False
+    assert "did not fail when asked again" in simplest["message"]
