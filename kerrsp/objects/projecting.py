@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,10 +23,15 @@ from ..errors import AccuracyError
 from ..maths.waves import ringdown
 from ..numbers.precision import bits, working
 from ..quantities.ringdown import AmplitudeInputs, excited
-from .sampled import Array, Expansion
+from .sampled import MOST_POLYNOMIALS, Array, Expansion
 
 #: The error of a cut is measured by this many terms around it.
 TERMS_IN_A_ROW = 4
+#: A coefficient is no noise if it is this many times the top ones.
+CLEAR_OF_NOISE = 10
+#: A pulse's terms count up to this many times the degree at which they are in phase, since its
+#: outer flank acts at a higher degree than its peak.
+PULSE_REACH = 2
 #: A double's rounding, as a share of the largest coefficient.
 ROUNDING = 2e-16
 #: The weights are computed to these digits, and DIGITS_PER_POLYNOMIAL more for what cancels between
@@ -122,6 +128,14 @@ class ModeOnSlices:
         self.omega, on_field, on_rate = weights(x, data.span, count, given + missing)
         self._given = on_field[:, :width], on_rate[:, :width]
         self._missing = on_field[:, width:], on_rate[:, width:]
+        self._inputs = x
+
+    @cached_property
+    def _far_moduli(self) -> tuple[Array, Array]:
+        """Compute the weights' moduli up to the highest degree, at which a pulse may act."""
+        data = self._data
+        _, on_field, on_rate = weights(self._inputs, data.span, MOST_POLYNOMIALS, data.degrees)
+        return abs(on_field), abs(on_rate)
 
     def _terms(self, field: Array, rate: Array) -> Array:
         """List each polynomial's term of the amplitude."""
@@ -145,11 +159,33 @@ class ModeOnSlices:
             error += abs(aliased).sum()
         return error
 
+    def _left_out(self, field: Array, rate: Array, cut: int, pulse: float) -> float:
+        """Add up the moduli of the terms beyond a cut that are not noise.
+
+        `field` and `rate` bound the coefficients. Those of a narrow pulse are level, as those of
+        noise are. But a mode's weight turns as exp(2iωr), so a `pulse` at the radius r is in phase
+        with the T_k of k = 2|ω| √(r³/r+), and its terms count as far as that.
+        """
+        sizes = (field + rate).max(axis=1)
+        clear = int(np.count_nonzero(sizes > CLEAR_OF_NOISE * sizes[-TERMS_IN_A_ROW]))
+        horizon = 1 + math.sqrt(1 - self._inputs.a**2)
+        in_phase = 2 * abs(self.omega) * math.sqrt(pulse**3 / horizon)
+        if in_phase > MOST_POLYNOMIALS:
+            return math.inf
+        end = min(max(clear, math.ceil(PULSE_REACH * in_phase)), MOST_POLYNOMIALS)
+        if end <= cut:
+            return 0
+        on_field, on_rate = self._far_moduli if end > len(field) else map(abs, self._given)
+        degrees = np.arange(cut, end)
+        known = np.minimum(degrees, len(field) - TERMS_IN_A_ROW)  # the top ones stand for the rest
+        bounds = on_field[degrees] * field[known] + on_rate[degrees] * rate[known]
+        return float(bounds.sum())
+
     def _cut(self, field: Array, rate: Array, slices: Sequence[int]) -> tuple[int, float]:
         """Choose how many terms to add, and estimate the error of that sum.
 
-        Each run of TERMS_IN_A_ROW terms offers a cut, after its smallest term. No cut may leave a
-        pulse out of the `slices` that the coefficients come from.
+        Each run of TERMS_IN_A_ROW terms offers a cut, after its smallest term. It must answer for
+        any pulse that it leaves out of the `slices` that the coefficients come from.
         """
         on_field, on_rate = map(abs, self._given)
         field_bounds, rate_bounds = _envelope(field), _envelope(rate)
@@ -166,14 +202,16 @@ class ModeOnSlices:
         beyond_later = np.triu(abs(sums[:, None] - sums) - errors)
         errors = np.maximum(errors, beyond_later.max(axis=1))
         of_harmonics = self._given[0][0]
-        least_cut = 0.0
-        for best in errors.argsort(kind="stable"):
-            cut = int(last_terms[best]) + 1
-            if cut >= least_cut:
-                least_cut = max(self._data.cut_for_pulse(k, cut, of_harmonics) for k in slices)
-                if not least_cut:
-                    return cut, float(errors[best])
-        return len(bounds), math.inf
+        pulses = np.max([self._data.pulses(k, of_harmonics) for k in slices], axis=0)
+        best_cut, least_error = len(bounds), math.inf
+        for k in errors.argsort(kind="stable"):
+            if errors[k] >= least_error:
+                break
+            cut = int(last_terms[k]) + 1
+            error = max(errors[k], self._left_out(field_bounds, rate_bounds, cut, pulses[cut - 1]))
+            if error < least_error:
+                best_cut, least_error = cut, float(error)
+        return best_cut, least_error
 
     def _of_slice(self, index: int) -> Estimate:
         """Project one slice that has ∂τΨ."""

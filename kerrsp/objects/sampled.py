@@ -43,19 +43,13 @@ MOST_HARMONICS = 32
 SHORT_OF_SPACING, SHORT_OF_RANGE = 0.51, 1e-5
 #: A grid may pass an end by this share of the range. Any further, it is likely in other units.
 MOST_BEYOND = 0.25
-#: What a fit leaves is a pulse if it peaks at PULSE_HEIGHT times its median, which noise seldom
-#: does; if both neighbours have the share PULSE_SHOULDER of that peak, which noise seldom has; and
-#: if it is over the share PULSE_FLOOR of the field, below which it is rounding.
-PULSE_HEIGHT, PULSE_SHOULDER, PULSE_FLOOR = 4, 0.3, 1e-13
-#: A peak that is only a point or two wide counts from this height on, unless it is among the last
-#: STENCIL points, where a code's own error may peak.
-SPIKE_HEIGHT, STENCIL = 20, 4
-#: A series of k terms leaves peaks about 2/k wide in θ. A pulse is narrower than this over k.
-PULSE_WIDTH = 1.8
-#: A Gaussian's coefficients have fallen a thousandfold at this degree over its width.
-RESOLVING = 9
-#: Beyond this cut no pulse is sought: the weights are so large that the error has room for one.
-LAST_SHORT_CUT = 16
+#: What a series leaves is a pulse if its mean over three points peaks at this many times its
+#: median. Noise does that at about one point in 100,000.
+PULSE_HEIGHT = 4
+#: It must exceed this share of the field, below which it is rounding.
+PULSE_FLOOR = 1e-14
+#: It must lie this many points inside null infinity, where a code's own error may peak.
+STENCIL = 4
 
 
 def as_array(name: str, raw: object, dtype: type) -> Array:
@@ -192,22 +186,17 @@ def angular_fit(slices: Slices, u: Array) -> tuple[list[float], Array]:
     return degrees[: len(matrix)], np.array(matrix)
 
 
-def _pulse_width(rest: Array, angles: Array) -> float:
-    """Measure the width in θ, at half its height, of a lone peak. Give infinity for none."""
-    peak = int(abs(rest).argmax())
-    shape = (rest / rest[peak]).real
-    median = np.median(abs(rest / rest[peak]))
-    if not (0 < peak < len(rest) - 1 and median < 1 / PULSE_HEIGHT):
-        return math.inf
-    is_smooth = min(shape[peak - 1], shape[peak + 1]) > PULSE_SHOULDER
-    is_spike = median < 1 / SPIKE_HEIGHT and STENCIL <= peak < len(rest) - STENCIL
-    if not (is_smooth or is_spike):
-        return math.inf
-    before, after = np.flatnonzero(shape[:peak] < 0.5), peak + np.flatnonzero(shape[peak:] < 0.5)
-    if not (before.size and after.size):
-        return math.inf
-    low, high = before[-1], after[0]  # each lies half a spacing outside, on average
-    return float(angles[low] + angles[low + 1] - angles[high - 1] - angles[high]) / 2
+def _pulses(rho: Array, samples: Array, polynomials: Array, coefficients: Array) -> Array:
+    """Find, for a series cut after each term, the radius of a pulse that it leaves out, or 0.
+
+    Noise is spread over the slice, and what a tail leaves peaks at null infinity.
+    """
+    rests = abs(samples[:, None] - np.cumsum(polynomials * coefficients, axis=1))
+    smoothed = (rests[:-2] + rests[1:-1] + rests[2:]) / 3
+    level = np.maximum(PULSE_HEIGHT * np.median(rests, axis=0), PULSE_FLOOR * abs(samples).max())
+    peaks = smoothed.argmax(axis=0) + 1
+    is_pulse = (smoothed.max(axis=0) > level) & (peaks >= STENCIL)
+    return np.where(is_pulse, 1 / rho[peaks], 0)
 
 
 @dataclass(frozen=True)
@@ -222,26 +211,22 @@ class Expansion:
     rate: Array | None
     #: Whether the harmonics were fitted to angles, so that higher ones may be aliased into them.
     is_fitted: bool
-    #: Ψ and any ∂τΨ at the radial points, by (time, radius, harmonic); and each T_k at those.
+    #: Ψ and any ∂τΨ at the radial points, by (time, radius, harmonic); each T_k there; and their ρ.
     samples: Sequence[Array]
     polynomials: Array
+    rho: Array
 
-    def cut_for_pulse(self, index: int, cut: int, weights: Array) -> float:
-        """Count the polynomials that a narrow pulse needs, if `cut` of them leave one out; or 0.
+    def pulses(self, index: int, weights: Array) -> Array:
+        """Find, for a cut after each polynomial, the radius of a pulse that it leaves out, or 0.
 
-        Its coefficients are level, as those of noise are, but it is no noise: far out, even a faint
-        one excites a mode strongly. `index` is the slice, and `weights` weigh the harmonics.
+        `index` is the slice, and `weights` weigh the harmonics.
         """
-        if cut > LAST_SHORT_CUT:
-            return 0
-        angles = np.arccos(self.polynomials[:, 1].clip(-1, 1))
-        for samples, coefficients in zip(self.samples, (self.field, self.rate), strict=False):
-            assert coefficients is not None
-            rest = (
-                samples[index] - self.polynomials[:, :cut] @ coefficients[index, :cut]
-            ) @ weights
-            if abs(rest).max() > PULSE_FLOOR * abs(samples[index] @ weights).max():
-                width = _pulse_width(rest, angles)
-                if width * cut < PULSE_WIDTH:
-                    return RESOLVING / width
-        return 0
+        radii = []
+        for samples, series in zip(self.samples, (self.field, self.rate), strict=False):
+            assert series is not None
+            radii.append(
+                _pulses(
+                    self.rho, samples[index] @ weights, self.polynomials, series[index] @ weights
+                )
+            )
+        return np.max(radii, axis=0)

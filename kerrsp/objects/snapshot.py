@@ -155,7 +155,7 @@ class Snapshot:
         field, *rate = (to_polynomials @ field for field in fields)
         span = float(sigma[0]), float(sigma[-1])
         of_rate = rate[0] if rate else None
-        return Expansion(times, span, degrees, field, of_rate, has_angles, fields, polynomials)
+        return Expansion(times, span, degrees, field, of_rate, has_angles, fields, polynomials, rho)
 
     def __repr__(self) -> str:
         slices = self._excitable.slices

@@ -1,9 +1,11 @@
 """How often a projected amplitude is off by more than its error, on seeded simulations.
 
 Each simulation draws s, m, the spin, the data, the slicing, the grid, the times and the noise.
+Single slices with a faint, narrow pulse, which is the hardest case, are tried beside them.
 Usage: snapshots.py [FIRST_SEED [COUNT]]
 """
 
+import itertools
 import math
 import sys
 from fractions import Fraction
@@ -20,6 +22,10 @@ from kerrsp.validation.simulation import simulated
 #: The simulation's own error is no part of the estimate, so it is made finer than any of its grids.
 SIZE, REACH = 44, 7
 GRIDS = "Chebyshev", "even", "random"
+
+#: The centre and width in r of each Gaussian pulse, and its heights beside a field of 1/r.
+PULSES = (4, 0.5), (4, 1), (6, 1), (10, 1), (10, 2), (15, 2), (15, 4), (20, 3), (30, 2), (30, 6)
+HEIGHTS = 1e-3, 1e-5, 1e-8, 1e-11
 
 
 def points(random, grid):
@@ -85,6 +91,27 @@ def trial(seed):
     return [kind, [[abs(x - right), x.error, abs(right)] for x, right in pairs if x.digits]]
 
 
+def with_pulse(centre, width):
+    """What `trial` finds, for one pulse at every height on even and on Chebyshev grids."""
+
+    def pulse(r):
+        return np.exp(-(((r - centre) / width) ** 2))
+
+    hole, modes = {"s": -2, "m": 2, "a": 0, "j": 2}, [(2, 0), (2, 1)]
+    of_pulse, of_rest = (
+        kerrsp.Ringdown(**hole, f=f, slicing="minimal", digits=digits).amplitudes(modes).to_numpy()
+        for f, digits in ((pulse, 4), ([0, 1], 14))
+    )
+    grids = [np.linspace(0, 0.5, count) for count in (101, 201, 401, 801, 1601)]
+    grids += [np.sin(np.linspace(0, math.pi / 2, count)) ** 2 / 2 for count in (60, 120)]
+    for rho, height in itertools.product(grids, HEIGHTS):
+        psi = rho + height * pulse(1 / np.maximum(rho, 1e-9))
+        found = kerrsp.Snapshot(**hole, time=0, rho=rho, psi=psi, dpsi=0 * rho).amplitudes(modes)
+        for x, right in zip(found, of_rest + height * of_pulse, strict=True):
+            if x.digits:
+                yield [abs(x - right), x.error, abs(right)]
+
+
 def line(name, found):
     actual, stated, size = np.array(found).T
     ratios = actual / stated
@@ -103,6 +130,7 @@ def main(first=0, count=300):
                 return f"seed {seed}: {found}"
             for name in (*kind, "all"):
                 by_kind.setdefault(name, []).extend(found)
+    by_kind["with a pulse"] = [found for pulse in PULSES for found in with_pulse(*pulse)]
     head = ["data", "amplitudes", "off by more", "worst ratio", "median ratio", "median digits"]
     print(text.markdown_table([head, *(line(name, by_kind[name]) for name in sorted(by_kind))]))
     actual, stated, _ = np.array(by_kind["all"]).T

@@ -150,14 +150,26 @@ def test_a_time_in_units_of_2m(cli):
     assert done.status == 1 and "units of 2M" in done.out
 
 
-@pytest.mark.parametrize("points", [201, 401])
-@pytest.mark.parametrize(("place", "height"), [(10, 1e-4), (30, 1e-3)])
-def test_a_faint_pulse_is_not_taken_for_noise(points, place, height):
-    """Its amplitude is 0.08 at r = 10 and thousands at r = 30, beside 0.13 of the background."""
-    rho = np.linspace(0, 0.5, points)
-    psi = rho + height * np.exp(-(((1 / np.maximum(rho, 1e-9) - place) / 2) ** 2))
-    found = fundamental(s=-2, m=2, a=0, j=2, time=0, rho=rho, psi=psi, dpsi=0 * rho)
-    assert np.isnan(found)
+@pytest.mark.parametrize("place", [6, 15])
+def test_a_faint_pulse_is_not_taken_for_noise(place):
+    def pulse(r):
+        return np.exp(-(((r - place) / 2) ** 2))
+
+    hole = {"s": -2, "m": 2, "a": 0, "j": 2}
+    (of_pulse,), (of_rest,) = (
+        kerrsp.Ringdown(**hole, f=f, slicing="minimal", digits=digits).amplitudes([(2, 0)])
+        for f, digits in ((pulse, 4), ([0, 1], 14))
+    )
+    grids = [
+        np.linspace(0, 0.5, 201),
+        np.linspace(0, 0.5, 801),
+        np.sin(np.linspace(0, 1, 60) * np.pi / 2) ** 2 / 2,
+    ]
+    for rho in grids:
+        psi = rho + 1e-9 * pulse(1 / np.maximum(rho, 1e-9))
+        found = fundamental(**hole, time=0, rho=rho, psi=psi, dpsi=0 * rho)
+        # The error is an estimate. Taken for noise, these pulses exceed it 10 to 10,000 times.
+        assert abs(found - complex(of_rest) - 1e-9 * complex(of_pulse)) < 2 * found.error < 0.01
 
 
 def test_a_run_that_blows_up_does_not_pass(cli):
