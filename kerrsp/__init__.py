@@ -21,7 +21,7 @@ from .errors import SingularError as SingularError
 from .errors import TooManyDigits as TooManyDigits
 from .errors import TrackingError as TrackingError
 
-__version__ = "0.4.2"
+__version__ = "0.5.0"
 
 #: The module of each public name that is no quantity. It is loaded on first use, so that importing
 #: kerrsp costs nothing.

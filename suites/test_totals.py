@@ -89,7 +89,10 @@ def test_both_ends_of_a_circle(check, r, value):
 @pytest.mark.slow
 @pytest.mark.regime("eccentric")
 def test_an_eccentric_orbit_in_the_strong_field(check):
-    """The README of GeneralizedSasakiNakamura.jl."""
+    """The README of GeneralizedSasakiNakamura.jl, whose energy flux has 6.7 right digits.
+
+    docs/orbits.md accounts for the difference.
+    """
     printed = 7.457786958522503e-4, 6.759517407137998e-3, 0
     printed += -8.777498498324929e-6, -7.361786698869744e-5, 0
     for name, value in zip(TOTALS, printed, strict=True):

@@ -28,6 +28,7 @@ _COMMANDS: dict[str, Callable[..., int | None]] = {
     "init": auditing.init,
     "cases": auditing.cases,
     "converge": studies.converge,
+    "race": studies.race,
     "report": studies.report,
     "figures": studies.figures,
     "ledger": reference.ledger,

@@ -1,4 +1,4 @@
-"""Commands that measure and draw: converge, report, figures and bench."""
+"""Commands that measure and draw: converge, race, report, figures and bench."""
 
 import subprocess
 import sys
@@ -87,6 +87,52 @@ def converge(
     with opening.opened(quantity, options, pool, command, restart, tell=tell) as (report, folder):
         already_printed = points.show(report)
         return common.publish(report, folder, already_printed)
+
+
+def race(
+    quantity: Annotated[
+        str,
+        typer.Argument(
+            help="Any quantity. Public codes join for omega, spheroidal_eigenvalue, radial_in and "
+            "flux_infinity."
+        ),
+    ],
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="NAME=RANGE...", help="Ranges as for a search, such as a=0..0.99."),
+    ] = None,
+    adapter: Annotated[
+        list[str] | None, typer.Option(metavar="SPEC", help="Add this code; repeatable.")
+    ] = None,
+    truncation: Annotated[
+        str | None, typer.Option(metavar="VALUES", help="Its settings, such as 50..3200:x2.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the diagram, in a .png, .pdf or .svg.")
+    ] = None,
+    timeout: Annotated[str, typer.Option(metavar="SECONDS", help="For one call.")] = "60",
+) -> int:
+    """Measure error against time, for your code, kerrsp and the public codes."""
+    from ..converge import plan, race_report
+    from ..converge import race as racing
+    from ..numbers import parameters
+    from ..report import text
+    from ..report.model import printable
+
+    if truncation and not adapter:
+        raise InputError("--truncation gives the settings of an --adapter")
+    truncations = plan.integers("truncation", truncation, *plan.TRUNCATIONS) if truncation else [0]
+    own = [racing.Entrant(spec, truncations=truncations) for spec in adapter or ()]
+    common.prepare_picture(plot)
+    given = parameters.assignments(words or [])
+    held = racing.race(quantity, given, own, parameters.seconds(timeout))
+    title = f"{racing.CASES} cases of {quantity}, from {held.region}"
+    text.show_table(race_report.table(held), title, labels=2)
+    for note in held.notes:
+        print(printable(note))
+    if plot and held.laps:
+        race_report.draw([held], plot)
+    return int(not held.laps or bool(held.idle.intersection(adapter or ())))
 
 
 def report(

@@ -71,7 +71,7 @@ def read(path: Path) -> Values:
     return settings
 
 
-def _integers(name: str, raw: object, low: int, high: int) -> tuple[int, ...]:
+def integers(name: str, raw: object, low: int, high: int) -> tuple[int, ...]:
     """Expand the option `name` into its distinct whole numbers, in order, from `low` to `high`.
 
     A fraction, which a range may give, is rounded.
@@ -144,10 +144,10 @@ def build(settings: Values, timeout: float) -> StudyPlan:
     quantity = catalogue.quantity(settings["quantity"])
     truncations: tuple[int, ...] = ()
     if "truncation" in settings:
-        truncations = _integers("truncation", settings["truncation"], *TRUNCATIONS)
+        truncations = integers("truncation", settings["truncation"], *TRUNCATIONS)
     # By default, hold the precision fixed while truncations are swept, and otherwise double it.
     default_precision = "64" if len(truncations) > 1 else "16..128:x2"
-    precisions = _integers("precision", settings.get("precision", default_precision), *PRECISIONS)
+    precisions = integers("precision", settings.get("precision", default_precision), *PRECISIONS)
     if len(precisions) * max(1, len(truncations)) > MAX_SETTINGS:
         raise InputError(f"a study is limited to {MAX_SETTINGS} settings for each case")
     target = parameters.requirement(settings["target"]) if "target" in settings else None

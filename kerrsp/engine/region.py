@@ -192,19 +192,19 @@ class Region:
                 return self._changed(case, {name: near}) or case
         return case
 
-    def attempt(self, random: Random) -> Case:
-        """Draw once. Raise `InputError` if the values name no case."""
-        is_even = random.random() < EVEN_CASES
+    def attempt(self, random: Random, is_even: bool = False) -> Case:
+        """Draw once. Raise `InputError` if the values name no case. `is_even` favours no place."""
+        is_even = is_even or random.random() < EVEN_CASES
         case = self._case(self._values(random, 0 if is_even else HARD_PARAMETER), random)
         if not is_even and self.quantity.check and random.random() > 1 - TO_EDGE:
             return self._near_edge(case, random)
         return case
 
-    def draw(self, random: Random) -> Case:
+    def draw(self, random: Random, is_even: bool = False) -> Case:
         """Draw a valid case. Raise `InputError` if the region seems to have none."""
         for _ in range(MOST_TRIES):
             try:
-                return self.attempt(random)
+                return self.attempt(random, is_even)
             except InputError as error:
                 reason = error
         raise InputError(f"found no case of {self.quantity.name} in {self}; for example, {reason}")

@@ -18,26 +18,41 @@ from importlib import metadata, util
 from pathlib import Path
 
 import atlas_page
+from atlas_searches import Searches
 
 from kerrsp.audit.codes import peers
+from kerrsp.converge import race
 
+SEED = 0
+#: The cases of each code's search. qnm builds a whole sequence for each new mode, and so gets few.
+COUNTS = {
+    "qnm": 600,
+    "spheroidal": 2100,
+    "pybhpt": 3000,
+    "kerrgeopy": 1200,
+    "pykerr": 500,
+    "lalsuite": 2400,
+    "phenomxpy": 300,
+    "superrad": 600,
+    "mpmath": 1000,
+    "scipy": 2000,
+}
+#: pybhpt has no total of its own, and its other fluxes follow from these amplitudes.
+OF_PYBHPT = (
+    "spheroidal_eigenvalue spheroidal_harmonic mixing radial_in radial_up nu orbit_constants "
+    "orbit_frequencies flux_infinity flux_horizon"
+)
+OPTIONS = {
+    # It answers in milliseconds, or else hangs.
+    "pybhpt": [*(f"--quantity={name}" for name in OF_PYBHPT.split()), "--timeout=10"],
+    # A fit that is only measured cannot fail, so an error beside a zero would not be set aside.
+    "superrad": ["--require=2"],
+}
+#: The modes of the picture along the spin.
 SPINS = "a=0,0.3,0.6,0.8,0.9,0.97,0.99,0.997,0.999,0.9997,0.9999"
-OMEGA = ["--quantity", "omega", "s=-2"]
-FREQUENCIES = [*OMEGA, "l=2", "m=2", "n=0..3", SPINS]
+FREQUENCIES = ["--quantity", "omega", "s=-2", "l=2", "m=2", "n=0..2", SPINS]
 MODES = ["--quantity", "separation", *FREQUENCIES]
-#: Round spins are nodes of LAL's tables, where they are at their best.
-BETWEEN_NODES = [*OMEGA, "l=2", "m=2", "n=0..7", "a=-0.975..0.985:0.07,-0.993,0.895,0.9955,0.9982"]
-ANY_M = ["--quantity", "separation", *OMEGA, "l=2..6", "m=-6..6", "n=0", "a=0.7"]
-LAST_OVERTONE = [*OMEGA, "l=4,5", "m=4,5", "n=7", "a=0.7"]
-CLOUDS = [
-    "--quantity",
-    "growth_rate",
-    "l=1,2",
-    "m=1,2",
-    "n=0",
-    "a=0.3,0.5,0.7,0.9,0.99",
-    "mu=0.04..0.84:0.04",
-]
+ALONG_SPIN = {"qnm": MODES, "pykerr": FREQUENCIES, "phenomxpy": FREQUENCIES, "lalsuite": MODES}
 PACKAGES = {"orthoring": "0.1.1", "che-qnm": "0.0.6"}
 #: Digits are measured whatever is required, and each failure would cost a proof.
 LENIENT = ["--require", "1"]
@@ -72,19 +87,8 @@ def unpack(package, work):
     return folder
 
 
-def codes():
-    """(source, arguments of an audit): the standard cases of each, and modes along the spin."""
-    audits = [[name] for name in peers.NAMES]
-    audits += [["qnm", *MODES], ["pykerr", *FREQUENCIES], ["phenomxpy", *FREQUENCIES]]
-    audits += [
-        ["lalsuite", *MODES],
-        ["lalsuite", *BETWEEN_NODES],
-        ["lalsuite", *ANY_M],
-        ["lalsuite", *LAST_OVERTONE],
-        ["superrad", *CLOUDS],
-    ]
-    for arguments in audits:
-        yield f"{arguments[0]} {metadata.version(arguments[0])}", arguments
+def installed(code):
+    return f"{code} {metadata.version(code)}"
 
 
 def motohashi_folder(work):
@@ -163,7 +167,22 @@ def audited(arguments, folder):
             or not (folder / "report.json").exists()
         ):
             sys.exit(f"this audit could not run: {arguments}")
-    return json.loads((folder / "report.json").read_text(encoding="utf-8"))["cases"]
+    return json.loads((folder / "report.json").read_text(encoding="utf-8"))
+
+
+def survey_all(folder, work, whole):
+    """Race the codes while the machine is quiet, search each, and audit the data sets."""
+    races = [race.race(name, {}, [], timeout=60) for name in race.JOBS]
+    searches, survey = Searches(), atlas_page.Survey()
+    for code in peers.NAMES:
+        words = [code, f"--search={COUNTS[code]}", f"--seed={SEED}", *OPTIONS.get(code, [])]
+        searches.add(installed(code), audited(words, work / f"search-{code}"))
+    for code, words in ALONG_SPIN.items():
+        survey.picture_only(installed(code), audited([code, *words], work / code)["cases"])
+    audits = [*che(work), *pykerr_tables(whole), *motohashi_quadrupole(work)]
+    for number, (source, arguments) in enumerate(audits):
+        survey.add(source, audited(arguments, work / f"audit-{number}-{whole}")["cases"])
+    survey.write(folder, whole, searches, races, SEED)
 
 
 def main():
@@ -176,17 +195,14 @@ def main():
     options = parser.parse_args()
     work, survey = options.work or Path(tempfile.mkdtemp()), atlas_page.Survey()
     if options.motohashi == "modes":
-        survey.add(MOTOHASHI, audited(motohashi(work, "modes"), work / "motohashi-modes"))
+        survey.add(MOTOHASHI, audited(motohashi(work, "modes"), work / "motohashi-modes")["cases"])
         survey.write_whole_set(options.folder, "modes", WHOLE["modes"])
     elif options.motohashi:
         for l in options.l or DEGREES:
-            cases = audited(motohashi_rounded(work, l), work / f"motohashi-l{l}")
+            cases = audited(motohashi_rounded(work, l), work / f"motohashi-l{l}")["cases"]
             publish_degree(options.folder, l, cases)
     else:
-        audits = [*codes(), *che(work), *pykerr_tables(options.all), *motohashi_quadrupole(work)]
-        for number, (source, arguments) in enumerate(audits):
-            survey.add(source, audited(arguments, work / f"audit-{number}-{options.all}"))
-        survey.write(options.folder, options.all)
+        survey_all(options.folder, work, options.all)
     if not options.work:
         shutil.rmtree(work)
 

@@ -3,46 +3,63 @@
 import math
 from collections import Counter, defaultdict
 
-from atlas_jobs import Jobs
 from matplotlib.figure import Figure
 
+from kerrsp.converge import race_report
 from kerrsp.report import plots, profiles, text
 from kerrsp.report.model import versions
 from kerrsp.runs import files
 
 BANDS = {"up to 0.9": 0.9, "to 0.99": 0.99, "to 0.999": 0.999, "to 0.9999": 0.9999, "beyond": 1}
-#: The column of the quantities that do not depend on a black hole's spin.
-WITHOUT_SPIN = "a is no parameter"
 #: The picture shows these overtones of (s, l, m) = (∓2, 2, 2), and these variants of a code.
 PICTURED, PICTURED_VARIANTS = ("0", "1", "2"), ("", "[Leaver]", "[EOBv2]", "[PhenomT]")
-#: Rows without digits that mean that a code gave no number.
-NO_ANSWER = ("crashed", "timed out", "wrong")
 
 INTRODUCTION = """# An atlas of public codes and tables
 
 How many digits each public code and data set gets right, under the settings that its own
 documentation recommends. Most were made for work that needs far fewer digits than they have.
 This page says where each can be used as it is, and is no ranking. [Notes](../README.md#the-atlas)
-explain the low figures.
+explain the low figures, and [Terms](../../docs/glossary.md) the symbols.
 
 ## Which code for which job
 
-The figures are right digits. Many cases are hard on purpose, so the **median** is the better guide
-to ordinary use; the **fewest** is the worst that was met. "No answer" counts the cases where a code
-raised an error, timed out or gave NaN. Cases outside its stated domain are left out, and a table is
-measured up to the digits that it prints. [Terms](../../docs/glossary.md) explains the symbols.
+The figures are right digits, from a [search](../../docs/search.md) of each code's stated domain
+with the seed {seed}. Most drawn cases lie at or beside a hard place, such as a → 1. The **median**
+and the lowest **5%** are of those that got a number. The **worst** also counts the cases to which
+the search climbed, and the standard ones. "No answer" counts the drawn cases that raised an error,
+timed out or gave NaN. A case whose error is [no fault of the code](../../docs/search.md#fairness)
+is left out.
 
-{jobs}
+{codes}
+
+## Error against time
+
+![Error against time, for four jobs](race.png)
+
+Each point is one code at one setting, on the same {cases} ordinary cases ([PDF](race.pdf)). It
+shows the median error, with a whisker up to the worst, against the median time of a warm call for
+one value. Arrays are faster, for kerrsp and for some others: see the
+[benchmarks](../benchmarks.md).
+[`kerrsp race`](../../docs/converge.md#error-against-time) puts your own code on such a diagram.
+
+{races}
+
+## Data sets
 
 ![Right digits of the (2,2,n) modes against spin](modes.png)
 
 The picture shows the worst of n = 0, 1 and 2 ([PDF](modes.pdf)). LAL's Leaver solver and PhenomT
 have n = 0 only.
 
-## Each source in detail
+Each cell below gives the **median / fewest** right digits, for |a| in that band. A table is
+measured up to the digits that it prints. {scope}
 
-Each cell below gives the **median / fewest** right digits, for |a| in that band. A method
-marked * is not the recommended one, and is there for comparison.
+{tables}
+## What was searched
+
+{domains}
+
+`tox -e atlas` rebuilds this page; it used {used}.
 """
 
 BY_DEGREE = """# Motohashi's set: ν and the excitation factors
@@ -70,8 +87,6 @@ def used():
 
 
 def band(given):
-    if "a" not in given or "z" in given:  # Tricomi's a is no spin
-        return WITHOUT_SPIN
     return next(name for name, top in BANDS.items() if abs(float(given["a"])) <= top)
 
 
@@ -84,27 +99,30 @@ def cell(digits):
     )
 
 
+def race_section(race):
+    heading = f"### {race.title.capitalize()}"
+    notes = [f"{text.markdown_text(note.partition(':')[0])}." for note in race.notes]
+    return "\n\n".join([heading, text.markdown_table(race_report.table(race)), *notes])
+
+
 class Survey:
     def __init__(self):
         self.digits = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
-        self.silent, self.verdicts = defaultdict(int), Counter()
-        self.jobs = Jobs()
+        self.verdicts = Counter()
         self.pictures = {x: profiles.Profile(x, "a", True) for x in ("omega", "separation")}
 
     def add(self, source, cases):
-        compared = {case["group"] for case in cases if case["verdict"] == "comparison"}
+        """Count the rows of a data set."""
         for case in cases:
             self.verdicts[case["verdict"]] += 1
-            group = case["group"] + " *" * (case["group"] in compared)
-            given = case.get("parameters", {})
-            is_counted = "value" in case or case["verdict"] in NO_ANSWER
-            if is_counted and case["group"] not in compared:
-                self.jobs.add(source, case, given)
-            if case["digits"] is None or "value" not in case:
-                self.silent[source, group] += case["verdict"] in NO_ANSWER
-                continue
-            self.digits[source][group][band(given)].append(case["digits"])
-            self._add_to_picture(source, case, given)
+            if "value" in case:
+                self.digits[source][case["group"]][band(case["parameters"])].append(case["digits"])
+        self.picture_only(source, cases)
+
+    def picture_only(self, source, cases):
+        for case in cases:
+            if "value" in case:
+                self._add_to_picture(source, case, case["parameters"])
 
     def _add_to_picture(self, source, case, given):
         quantity = case["quantity"]
@@ -119,13 +137,11 @@ class Survey:
 
     def table(self, source):
         groups = self.digits[source]
-        bands = [x for x in (*BANDS, WITHOUT_SPIN) if any(x in found for found in groups.values())]
-        rows = [["quantity", "values", *bands, "no answer"]]
+        bands = [x for x in BANDS if any(x in found for found in groups.values())]
+        rows = [["quantity", "values", *bands]]
         for group, found in groups.items():
             cells = [cell(found.get(x, [])) for x in bands]
-            rows.append(
-                [group, sum(map(len, found.values())), *cells, self.silent[source, group] or ""]
-            )
+            rows.append([group, sum(map(len, found.values())), *cells])
         return text.markdown_table(rows)
 
     def picture(self):
@@ -142,18 +158,25 @@ class Survey:
         figure.legend(*handles, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
         return figure
 
-    def write(self, folder, whole):
-        for name in ("modes.png", "modes.pdf"):
-            plots.save(self.picture(), folder / name)
-        scope = "Of Motohashi's set it takes the (2,2,n) tables, with ν and B in some rows" + (
-            "."
-            if whole
-            else ", and of pykerr's those with n ≤ 2; `-- --all` takes more of pykerr's."
+    def write(self, folder, whole, searches, races, seed):
+        for suffix in ("png", "pdf"):
+            plots.save(self.picture(), folder / f"modes.{suffix}")
+            race_report.draw(races, folder / f"race.{suffix}")
+        scope = "Of Motohashi's set these are the (2,2,n) tables, with ν and B in some rows"
+        if not whole:
+            scope += ", and of pykerr's those with n ≤ 2; `tox -e atlas -- --all` takes more"
+        page = INTRODUCTION.format(
+            seed=seed,
+            codes=searches.table(),
+            cases=len(races[0].cases) - 1,
+            races="\n\n".join(map(race_section, races)),
+            scope=f"{scope}.",
+            tables="\n".join(self._tables("###")),
+            domains=searches.domains(),
+            used=used(),
         )
-        opening = f"`tox -e atlas` rebuilds this page; it used {used()}. {scope}\n"
-        self._save(
-            folder / "README.md", [INTRODUCTION.format(jobs=self.jobs.table()), opening], "###"
-        )
+        with files.atomic(folder / "README.md") as stream:
+            stream.write(page)
 
     @property
     def counts(self):
@@ -162,7 +185,8 @@ class Survey:
     def write_whole_set(self, folder, part, digits):
         """The page for one part of all of Motohashi's files."""
         opening = WHOLE_SET.format(part=part, digits=digits, counts=self.counts, used=used())
-        self._save(folder / f"motohashi-{part}.md", [opening])
+        with files.atomic(folder / f"motohashi-{part}.md") as stream:
+            stream.write("\n".join([opening, *self._tables("##")]))
 
     def write_degree(self, path, l, **about):
         """Put the part for one l into its page, and keep the other parts."""
@@ -175,7 +199,5 @@ class Survey:
         with files.atomic(path) as stream:
             stream.write("\n## ".join([BY_DEGREE.format(**about), *sorted(parts)]))
 
-    def _save(self, path, opening, level="##"):
-        tables = [f"{level} {source}\n\n{self.table(source)}\n" for source in self.digits]
-        with files.atomic(path) as stream:
-            stream.write("\n".join([*opening, *tables]))
+    def _tables(self, level):
+        return [f"{level} {source}\n\n{self.table(source)}\n" for source in self.digits]

@@ -34,6 +34,8 @@ _IS_BILINEAR = _VERSION_NUMBERS >= [1, 1]
 CONVENTIONS = ["lambda", "toolkit-bilinear" if _IS_BILINEAR else "toolkit", "d-theta"]
 VARIANTS = ["AUTO"]
 COMPARISONS = ["MST"]
+#: An eigenvalue's rows, the digits of a radial solution's tolerance, or an orbit's samples.
+TRUNCATION = "nmax, -log10 rtol or nsamples"
 #: Its docs have a real ω; it would drop Im ω from a numpy complex. An amplitude needs a ≥ 0.
 DOMAIN = {
     **dict.fromkeys(
@@ -65,8 +67,8 @@ def _is_equatorial_circle(e: float, x: float) -> bool:
     return e == 0 and abs(x) == 1
 
 
-def spheroidal_eigenvalue(s: int, l: int, m: int, c: complex) -> Any:
-    return swsh_eigenvalue(s, l, m, c)
+def spheroidal_eigenvalue(s: int, l: int, m: int, c: complex, truncation: int | None = None) -> Any:
+    return swsh_eigenvalue(s, l, m, c, truncation)
 
 
 def _harmonic(s: int, l: int, m: int, c: complex) -> Any:
@@ -118,17 +120,17 @@ def mino_frequencies(a: float, p: float, e: float, x: float) -> Any:
 
 
 def _solved(
-    s: int, l: int, m: int, k: int, n: int, a: float, p: float, e: float, x: float
+    s: int, l: int, m: int, k: int, n: int, a: float, p: float, e: float, x: float, fixed: int
 ) -> tuple[Any, Any]:
-    """Solve a mode with ever more samples of its orbit, and return the last geodesic and mode."""
-    samples = FEWEST_SAMPLES
+    """Solve a mode with a `fixed` count of samples, or with ever more. Give the geodesic too."""
+    samples = fixed or FEWEST_SAMPLES
     previous = math.inf
     while True:
         geodesic = _orbit(a, p, e, x, samples)
         mode = TeukolskyMode(s, l, m, k, n, geodesic)
         mode.solve(geodesic, nsamples=samples)
         amplitude = mode.amplitude("Up")
-        if _is_equatorial_circle(e, x):  # no integral over the orbit, so samples do not matter
+        if fixed or _is_equatorial_circle(e, x):  # a circle has no integral over the orbit
             return geodesic, mode
         is_settled = abs(amplitude - previous) <= SETTLED * abs(amplitude)
         if is_settled or samples == MOST_SAMPLES:
@@ -139,7 +141,7 @@ def _solved(
 
 def _of_mode(
     what: str, side: str, l: int, m: int, a: float, r: float = 0, s: int = -2,
-    k: int = 0, n: int = 0, p: float = 0, e: float = 0, x: float = 1,
+    k: int = 0, n: int = 0, p: float = 0, e: float = 0, x: float = 1, truncation: int = 0,
 ) -> Any:  # fmt: skip
     """Compute one mode's amplitude or flux, on the `side` of infinity or of the horizon.
 
@@ -147,10 +149,10 @@ def _of_mode(
     is left at 0, has p, e and x.
     """
     if what == "amplitude":
-        _, mode = _solved(s, l, m, k, n, a, r or p, e, x)
+        _, mode = _solved(s, l, m, k, n, a, r or p, e, x, truncation)
         return mode.amplitude(side)
     # A flux is always taken from the mode of spin weight -|s|.
-    geodesic, mode = _solved(-abs(s), l, _sense(a) * m, k, n, a, r or p, e, x)
+    geodesic, mode = _solved(-abs(s), l, _sense(a) * m, k, n, a, r or p, e, x, truncation)
     fluxes = getattr(FluxMode(geodesic, mode), what)
     if what == "angularmomentum":  # undo any mirroring, which reverses Lz
         return _sense(a) * fluxes[side]
@@ -193,14 +195,16 @@ def _total(
 
 
 def _radial(
-    side: str, read: Any, s: int, l: int, m: int, a: float, omega: float, r: float, variant: str
-) -> Any:
+    side: str, read: Any, s: int, l: int, m: int, a: float, omega: float, r: float, variant: str,
+    truncation: int = 0,
+) -> Any:  # fmt: skip
     """Solve for the "In" or "Up" solution at r, by pybhpt's method `variant`.
 
     `read` is the method of RadialTeukolsky that returns either the solution or its derivative.
     """
     solver = RadialTeukolsky(s, l, _sense(a) * m, abs(a), omega, numpy.array([r]))
-    solver.solve(variant, side)
+    tolerance = {"rtol": 10.0**-truncation} if truncation else {}
+    solver.solve(variant, side, **tolerance)
     return read(solver, side, 0)  # at the first and only radius
 
 

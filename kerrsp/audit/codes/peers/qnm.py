@@ -3,6 +3,7 @@
 The README has users download precomputed sequences, which reach a = 0.9995. We build sequences of
 that reach afresh, and give the continued fraction room to meet its default tolerance. The variant
 "defaults" is what `modes_cache` does without the download: it stops at a = 0.99 and extrapolates.
+The variant "splines" only interpolates the sequence, by `interp_only`.
 """
 
 import math
@@ -18,7 +19,8 @@ NAME = "qnm"
 VERSION = qnm.__version__
 DIGITS = 7  # its README gives 1.5e-8 as the tolerance of the root
 CONVENTIONS = ["largest-real"]
-COMPARISONS = ["defaults"]
+COMPARISONS = ["defaults", "splines"]
+TRUNCATION = "digits of tolerance"
 #: Its README allows any labels, and any spin below 1.
 DOMAIN = dict.fromkeys(["omega", "separation"], "s=-2..2 l=0..inf n=0..inf a=-inf..inf")
 
@@ -42,8 +44,8 @@ def _sequence(s: int, l: int, m: int, n: int, **settings: float) -> Any:
     return sequence
 
 
-def _mode(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
-    """Return a mode's ω, A and mixing coefficients, by qnm's "defaults" or else by our set-up."""
+def _mode(s: int, l: int, m: int, n: int, a: float, variant: str | None, places: int) -> Any:
+    """Return a mode's ω, A and mixing coefficients. Any `places` set qnm's two tolerances."""
     if a < 0:  # qnm takes a ≥ 0, and the mode at (m, a) equals that at (-m, -a)
         m = -m
     a = abs(a)
@@ -51,20 +53,25 @@ def _mode(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
         raise NotImplementedError("qnm starts each curve at a = 0, where n = 8 is no ordinary mode")
     if variant == "defaults":
         return _sequence(s, l, m, n)(a=a)
+    settings: dict[str, float] = {"Nr_max": MOST_TERMS}
+    if places:  # the fraction's tolerance is about a hundredth of the root's, as by default
+        settings |= {"tol": 10.0**-places, "cf_tol": 10.0 ** -(places + 2)}
     try:
-        sequence = _sequence(s, l, m, n, a_max=max(LAST_SPIN, a), Nr_max=MOST_TERMS)
+        sequence = _sequence(s, l, m, n, a_max=max(LAST_SPIN, a), **settings)
     except Exception:  # qnm may have failed only at a higher spin, so try again and stop at a
-        sequence = _sequence(s, l, m, n, a_max=max(SHORTEST, a), Nr_max=MOST_TERMS)
-    return sequence(a=a)
+        sequence = _sequence(s, l, m, n, a_max=max(SHORTEST, a), **settings)
+    return sequence(a=a, interp_only=variant == "splines")
 
 
-def omega(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
-    frequency, _, _ = _mode(s, l, m, n, a, variant)
+def omega(
+    s: int, l: int, m: int, n: int, a: float, variant: str | None, truncation: int = 0
+) -> Any:
+    frequency, _, _ = _mode(s, l, m, n, a, variant, truncation)
     return frequency
 
 
 def separation(s: int, l: int, m: int, n: int, a: float, variant: str | None) -> Any:
-    _, A, _ = _mode(s, l, m, n, a, variant)
+    _, A, _ = _mode(s, l, m, n, a, variant, places=0)
     return A
 
 

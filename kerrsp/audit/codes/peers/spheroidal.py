@@ -10,6 +10,7 @@ NAME = "spheroidal"
 VERSION = version(NAME)
 CONVENTIONS = ["lambda", "toolkit", "d-theta"]
 VARIANTS = ["spectral", "leaver"]
+TRUNCATION = "num_terms"
 COVERS = ["half-integer"]
 #: Its docs allow integer and half-integer s, and any c. For complex c the harmonics of the method
 #: "leaver" have a phase of their own.
@@ -20,8 +21,10 @@ DOMAIN = {
 }
 
 
-def spheroidal_eigenvalue(s: float, l: float, m: float, c: complex, variant: str) -> Any:
-    return spheroidal.eigenvalue(s, l, m, c, method=variant)
+def spheroidal_eigenvalue(
+    s: float, l: float, m: float, c: complex, variant: str, truncation: int | None = None
+) -> Any:
+    return spheroidal.eigenvalue(s, l, m, c, method=variant, num_terms=truncation)
 
 
 #: Terms of the spherical expansion beyond l and j; its documentation leaves the number to the user.
