@@ -19,19 +19,18 @@ root_doc = "README"
 html_theme, html_title = "furo", f"kerrsp {release}"
 #: The sidebar, in order.
 CONTENTS = {
-    "Start": "docs/tutorial docs/glossary",
+    "Guides": "docs/tutorial docs/audit docs/tables docs/search docs/converge docs/notebooks "
+    "docs/tabulate docs/ringdown docs/snapshots docs/labels",
     "Worked examples": "docs/examples/ringdown docs/examples/polynomials docs/examples/overtones "
     "docs/examples/leaver docs/examples/search "
     "docs/examples/superradiance docs/examples/clouds docs/examples/fluxes",
-    "Compute": "docs/quantities docs/conventions docs/ringdown docs/snapshots docs/waves "
-    "docs/orbits docs/cousins docs/tabulate docs/labels",
-    "Check a code": "docs/audit docs/search docs/tables docs/notebooks docs/converge docs/formats",
-    "Why trust it": "docs/mathematics docs/equations docs/methods docs/proofs docs/validation "
-    "docs/benchmarks",
-    "Reference": "docs/api reports/README CHANGELOG CONTRIBUTING",
+    "Reference": "docs/glossary docs/quantities docs/python docs/api docs/conventions docs/waves "
+    "docs/orbits docs/cousins docs/adapters docs/grids docs/formats docs/benchmarks",
+    "Theory": "docs/mathematics docs/equations docs/methods docs/proofs docs/validation",
+    "Project": "reports/README CHANGELOG CONTRIBUTING",
 }
 #: The reports, which hang below their own first page.
-REPORTS = "ledger labels atlas/* gram/summary sensitivity mutations"
+REPORTS = "ledger labels atlas/* benchmarks gram/summary sensitivity mutations"
 
 
 def toctree(pages, caption=""):

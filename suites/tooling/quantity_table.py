@@ -13,17 +13,16 @@ MARKED = {"complex": "*{}*", "polynomial": "[{}]"}
 
 
 def rewritten():
-    lines = ["| Quantity | Parameters | Value | Methods |", "|---|---|---|---|"]
+    lines = ["| Quantity | Parameters | Value |", "|---|---|---|"]
     for entry in QUANTITIES.values():
         summary = re.sub(r"[|*]", r"\\\g<0>", entry.definition.splitlines()[0])
-        methods = ", ".join(f"`{name}`" for name in entry.routes)
         signature = " ".join(
             ("({})" if entry.may_lack(x, ()) else "{}").format(
                 MARKED.get(entry.accepted[x].kind, "{}").format(x)
             )
             for x in entry.required
         )
-        lines.append(f"| `{entry.name}` | {signature} | {summary} | {methods} |")
+        lines.append(f"| `{entry.name}` | {signature} | {summary} |")
     table = "\n".join(lines) + "\n"
     return re.sub(r"(?m)^\| Quantity \|.*\n(\|.*\n)+", lambda _: table, PAGE.read_text("utf-8"))
 

@@ -25,6 +25,7 @@ PAGES = [
     *sorted(ROOT.glob("*.md")),
     *sorted((ROOT / "docs").rglob("*.md")),
     ROOT / "reports" / "README.md",
+    ROOT / "reports" / "benchmarks.md",
 ]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None}
@@ -79,7 +80,7 @@ def run_console(shell, body):
 
 
 #: The examples of these pages take 10 to 30 s each, so plain tox leaves them to `tox -e tests`.
-LONG = "leaver ringdown labels formats validation tabulate converge clouds fluxes search"
+LONG = "leaver ringdown labels formats validation tabulate converge grids clouds fluxes search"
 EXAMPLES = [
     pytest.param(page, marks=[pytest.mark.thorough] * (page.stem in LONG.split())) for page in PAGES
 ]
