@@ -1,6 +1,6 @@
 """The like rows of a long table that plainly pass, judged together and with no claim for each.
 
-Each gets the very row that `verdicts.judge` would give it. Any other is left to that function.
+Each gets the verdict and the digits that `verdicts.judge` would give. Any other row is left to it.
 """
 
 from collections.abc import Sequence

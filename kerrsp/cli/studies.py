@@ -105,7 +105,8 @@ def race(
         list[str] | None, typer.Option(metavar="SPEC", help="Add this code; repeatable.")
     ] = None,
     truncation: Annotated[
-        str | None, typer.Option(metavar="VALUES", help="Its settings, such as 50..3200:x2.")
+        str | None,
+        typer.Option(metavar="VALUES", help="The adapter's settings, such as 50..3200:x2."),
     ] = None,
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw the diagram, in a .png, .pdf or .svg.")

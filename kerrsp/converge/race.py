@@ -56,7 +56,7 @@ JOBS = {
         "frequency",
         "s=-2 l=2 m=2 n=0 a=0.05..0.95",
         [
-            Entrant("qnm", [None], (2, 4, 0, 10)),
+            Entrant("qnm", [None], (4, 0, 10)),
             Entrant("qnm", ["splines"]),
             Entrant("pykerr"),
             Entrant("lalsuite", ["Leaver", "EOBv2", "EOBv5", "PhenomX"]),

@@ -10,6 +10,7 @@ from .race import Lap, Race
 
 #: Inches, for each panel with its legend.
 PANEL = (5.6, 5.4)
+ERROR = "median relative error, with a whisker to the worst"
 
 
 def table(race: Race) -> list[list[str]]:
@@ -34,7 +35,7 @@ def _panel(race: Race, axes: Any) -> None:
         marker = plots.MARKERS[k % len(plots.MARKERS)]
         axes.plot(times, errors, marker=marker, color=colour, linewidth=1, label=plots.plain(code))
         axes.vlines(times, errors, [10**-lap.fewest for lap in laps], color=colour, linewidth=0.6)
-    axes.set(xscale="log", yscale="log", xlabel="seconds for one value", ylabel="relative error")
+    axes.set(xscale="log", yscale="log", xlabel="seconds for one value", ylabel=ERROR)
     axes.set_title(f"{race.title}\n{race.region}", fontsize=9.5, parse_math=False)
     axes.grid(alpha=0.25)
     axes.legend(

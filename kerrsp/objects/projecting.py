@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -129,6 +129,8 @@ class ModeOnSlices:
         self._given = on_field[:, :width], on_rate[:, :width]
         self._missing = on_field[:, width:], on_rate[:, width:]
         self._inputs = x
+        #: pulse(index, cut), which neighbouring windows ask again and again.
+        self._pulse = cache(partial(data.pulse, weights=on_field[0, :width]))
 
     @cached_property
     def _far_moduli(self) -> tuple[Array, Array]:
@@ -201,14 +203,13 @@ class ModeOnSlices:
         # own error, and the earlier one must answer for that.
         beyond_later = np.triu(abs(sums[:, None] - sums) - errors)
         errors = np.maximum(errors, beyond_later.max(axis=1))
-        of_harmonics = self._given[0][0]
-        pulses = np.max([self._data.pulses(k, of_harmonics) for k in slices], axis=0)
         best_cut, least_error = len(bounds), math.inf
         for k in errors.argsort(kind="stable"):
             if errors[k] >= least_error:
                 break
             cut = int(last_terms[k]) + 1
-            error = max(errors[k], self._left_out(field_bounds, rate_bounds, cut, pulses[cut - 1]))
+            pulse = max(self._pulse(index, cut) for index in slices)
+            error = max(errors[k], self._left_out(field_bounds, rate_bounds, cut, pulse))
             if error < least_error:
                 best_cut, least_error = cut, float(error)
         return best_cut, least_error

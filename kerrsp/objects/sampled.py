@@ -44,12 +44,13 @@ SHORT_OF_SPACING, SHORT_OF_RANGE = 0.51, 1e-5
 #: A grid may pass an end by this share of the range. Any further, it is likely in other units.
 MOST_BEYOND = 0.25
 #: What a series leaves is a pulse if its mean over three points peaks at this many times its
-#: median. Noise does that at about one point in 100,000.
+#: median, or one point does at twice that. Noise does so at about one point in 100,000.
 PULSE_HEIGHT = 4
 #: It must exceed this share of the field, below which it is rounding.
 PULSE_FLOOR = 1e-14
-#: It must lie this many points inside null infinity, where a code's own error may peak.
-STENCIL = 4
+#: A code's own error may peak among the STENCIL points nearest to null infinity. No pulse is sought
+#: there, unless the grid is so coarse that they lie within the radius NEARBY.
+STENCIL, NEARBY = 4, 45
 
 
 def as_array(name: str, raw: object, dtype: type) -> Array:
@@ -186,17 +187,16 @@ def angular_fit(slices: Slices, u: Array) -> tuple[list[float], Array]:
     return degrees[: len(matrix)], np.array(matrix)
 
 
-def _pulses(rho: Array, samples: Array, polynomials: Array, coefficients: Array) -> Array:
-    """Find, for a series cut after each term, the radius of a pulse that it leaves out, or 0.
+def _pulse(rho: Array, rest: Array, floor: float) -> float:
+    """Find the radius of a pulse in the moduli of what a series leaves, or give 0.
 
     Noise is spread over the slice, and what a tail leaves peaks at null infinity.
     """
-    rests = abs(samples[:, None] - np.cumsum(polynomials * coefficients, axis=1))
-    smoothed = (rests[:-2] + rests[1:-1] + rests[2:]) / 3
-    level = np.maximum(PULSE_HEIGHT * np.median(rests, axis=0), PULSE_FLOOR * abs(samples).max())
-    peaks = smoothed.argmax(axis=0) + 1
-    is_pulse = (smoothed.max(axis=0) > level) & (peaks >= STENCIL)
-    return np.where(is_pulse, 1 / rho[peaks], 0)
+    peak = int(rest[1:-1].argmax()) + 1
+    if peak < STENCIL and rho[peak] * NEARBY < 1:
+        return 0
+    height = max(rest[peak - 1 : peak + 2].mean(), rest[peak] / 2)
+    return 1 / rho[peak] if height > max(floor, PULSE_HEIGHT * np.median(rest)) else 0
 
 
 @dataclass(frozen=True)
@@ -216,17 +216,16 @@ class Expansion:
     polynomials: Array
     rho: Array
 
-    def pulses(self, index: int, weights: Array) -> Array:
-        """Find, for a cut after each polynomial, the radius of a pulse that it leaves out, or 0.
+    def pulse(self, index: int, cut: int, weights: Array) -> float:
+        """Find the radius of a pulse that `cut` polynomials leave out of a slice, or give 0.
 
-        `index` is the slice, and `weights` weigh the harmonics.
+        `weights` weigh the harmonics.
         """
+        polynomials = self.polynomials[:, :cut]
         radii = []
         for samples, series in zip(self.samples, (self.field, self.rate), strict=False):
             assert series is not None
-            radii.append(
-                _pulses(
-                    self.rho, samples[index] @ weights, self.polynomials, series[index] @ weights
-                )
-            )
-        return np.max(radii, axis=0)
+            weighed = samples[index] @ weights
+            rest = weighed - polynomials @ (series[index, :cut] @ weights)
+            radii.append(_pulse(self.rho, abs(rest), PULSE_FLOOR * abs(weighed).max()))
+        return max(radii)

@@ -102,7 +102,7 @@ def with_pulse(centre, width):
         kerrsp.Ringdown(**hole, f=f, slicing="minimal", digits=digits).amplitudes(modes).to_numpy()
         for f, digits in ((pulse, 4), ([0, 1], 14))
     )
-    grids = [np.linspace(0, 0.5, count) for count in (101, 201, 401, 801, 1601)]
+    grids = [np.linspace(0, 0.5, count) for count in (41, 101, 201, 401, 801, 1601)]
     grids += [np.sin(np.linspace(0, math.pi / 2, count)) ** 2 / 2 for count in (60, 120)]
     for rho, height in itertools.product(grids, HEIGHTS):
         psi = rho + height * pulse(1 / np.maximum(rho, 1e-9))

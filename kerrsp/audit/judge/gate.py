@@ -348,7 +348,8 @@ def _remedy(reasons: Counter[str], has_judged: bool, command: str) -> str:
     if allowable := [reason for reason in reasons if reason in ALLOWABLE]:
         options += f" --allow {','.join(allowable)}"
     if INPUT_LIMITED in reasons:
-        return f"If the inputs are rounded, run\n  {command}{options} --inputs rounded"
+        choice = "If the inputs are exact, --inputs exact fails them. If they are rounded"
+        return f"{choice}, run\n  {command}{options} --inputs rounded"
     if has_judged:
         return f"To accept that, run\n  {command}{options}"
     return "To pass, a run must judge some value."

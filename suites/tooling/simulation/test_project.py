@@ -172,6 +172,14 @@ def test_a_faint_pulse_is_not_taken_for_noise(place):
         assert abs(found - complex(of_rest) - 1e-9 * complex(of_pulse)) < 2 * found.error < 0.01
 
 
+@pytest.mark.parametrize(("points", "place", "width"), [(41, 20, 2), (31, 20, 4), (31, 15, 2)])
+def test_a_pulse_beside_null_infinity_on_a_coarse_grid(points, place, width):
+    rho = np.linspace(0, 0.5, points)
+    psi = rho + 1e-6 * np.exp(-(((1 / np.maximum(rho, 1e-9) - place) / width) ** 2))
+    found = fundamental(s=-2, m=2, a=0, j=2, time=0, rho=rho, psi=psi, dpsi=0 * rho)
+    assert found.error > 1e-3  # the pulse excites at least that
+
+
 def test_a_run_that_blows_up_does_not_pass(cli):
     given = run()
     zigzag = (-1.0) ** np.arange(len(given["rho"]))[:, None]
