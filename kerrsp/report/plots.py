@@ -130,7 +130,8 @@ def _draw_line(profile: Profile, axes: Any, line: str, marker: str, **style: Any
     With more than DENSE points, `marker` is not used: a joined line has no markers, and unjoined
     points are small dots.
     """
-    xs, ys = zip(*sorted(profile.series[line].items()), strict=True)
+    xs = sorted(profile.series[line])
+    ys = [profile.series[line][x] for x in xs]
     if line in profile.scattered or len(xs) == 1:
         style["ls"] = ""
         if not marker or len(xs) > DENSE:

@@ -49,7 +49,7 @@ OPTIONS = {
     "superrad": ["--require=2"],
 }
 #: The modes of the picture along the spin.
-SPINS = "a=0,0.3,0.6,0.8,0.9,0.97,0.99,0.997,0.999,0.9997,0.9999"
+SPINS = "a=0,0.01,0.3,0.6,0.8,0.9,0.97,0.99,0.997,0.999,0.9997,0.9999"
 FREQUENCIES = ["--quantity", "omega", "s=-2", "l=2", "m=2", "n=0..2", SPINS]
 MODES = ["--quantity", "separation", *FREQUENCIES]
 ALONG_SPIN = {"qnm": MODES, "pykerr": FREQUENCIES, "phenomxpy": FREQUENCIES, "lalsuite": MODES}

@@ -25,11 +25,15 @@ def _sense(a: float) -> int:
     return -1 if a < 0 else 1
 
 
+def _check_stable(a: float, p: float, e: float, x: float) -> None:
+    if not kerrgeopy.is_stable(abs(a), p, e, _sense(a) * x):
+        raise NotImplementedError("kerrgeopy has stable orbits only")
+
+
 def orbit_constants(a: float, p: float, e: float, x: float) -> Any:
     """Return E, Lz and Q."""
+    _check_stable(a, p, e, x)
     sense = _sense(a)
-    if not kerrgeopy.is_stable(abs(a), p, e, sense * x):
-        raise NotImplementedError("kerrgeopy has stable orbits only")
     energy, momentum, carter = kerrgeopy.constants_of_motion(abs(a), p, e, sense * x)
     return [energy, sense * momentum, carter]
 
@@ -38,6 +42,7 @@ def orbit_frequencies(a: float, p: float, e: float, x: float) -> Any:
     """Return Ω_r, Ω_θ and Ω_φ."""
     if not x:
         raise NotImplementedError("kerrgeopy gives no frequencies of a polar orbit")
+    _check_stable(a, p, e, x)
     sense = _sense(a)
     radial, polar, azimuthal = kerrgeopy.fundamental_frequencies(abs(a), p, e, sense * x)
     return [radial, polar, sense * azimuthal]
@@ -47,6 +52,7 @@ def mino_frequencies(a: float, p: float, e: float, x: float) -> Any:
     """Return Υ_r, Υ_θ, Υ_φ and Γ."""
     if not x:
         raise NotImplementedError("kerrgeopy gives no frequencies of a polar orbit")
+    _check_stable(a, p, e, x)
     sense = _sense(a)
     radial, polar, azimuthal, gamma = kerrgeopy.mino_frequencies(abs(a), p, e, sense * x)
     return [radial, polar, sense * azimuthal, gamma]
