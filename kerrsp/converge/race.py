@@ -24,7 +24,7 @@ from ..numbers import numerals, parameters
 from ..progress import progress
 from ..quantities import catalogue
 
-#: The cases of a lap. With fewer, the median time moves by over a tenth between runs.
+#: The cases of a lap. They are enough for a median, and take a proof only a second or two.
 CASES = 24
 #: The digits that are asked of a code that takes `digits`.
 PRECISIONS = (6, 15, 30)

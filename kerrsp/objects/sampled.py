@@ -44,7 +44,7 @@ SHORT_OF_SPACING, SHORT_OF_RANGE = 0.51, 1e-5
 #: A grid may pass an end by this share of the range. Any further, it is likely in other units.
 MOST_BEYOND = 0.25
 #: What a series leaves is a pulse if its mean over three points peaks at this many times its
-#: median, or one point does at twice that. Noise does so at about one point in 100,000.
+#: median, or one point does at twice that. For Gaussian noise that is over five deviations.
 PULSE_HEIGHT = 4
 #: It must exceed this share of the field, below which it is rounding.
 PULSE_FLOOR = 1e-14
@@ -193,7 +193,8 @@ def _pulse(rho: Array, rest: Array, floor: float) -> float:
     Noise is spread over the slice, and what a tail leaves peaks at null infinity.
     """
     peak = int(rest[1:-1].argmax()) + 1
-    if peak < STENCIL and rho[peak] * NEARBY < 1:
+    is_at_scri = peak < STENCIL and rho[peak] * NEARBY < 1
+    if is_at_scri or rho[peak] <= 0:  # a grid may have ghost points beyond null infinity
         return 0
     height = max(rest[peak - 1 : peak + 2].mean(), rest[peak] / 2)
     return 1 / rho[peak] if height > max(floor, PULSE_HEIGHT * np.median(rest)) else 0

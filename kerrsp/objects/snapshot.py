@@ -122,7 +122,7 @@ class Snapshot:
                 points, field = sampled.on_grid(axes, name, sampled.as_array(name, raw, complex))
                 fields.append(field)
         self._data = self._expanded(points, fields, has_angles=j is None)
-        loudest = abs(self._data.field).max(axis=(0, 1)).argmax()
+        loudest = int(abs(self._data.field).max(axis=(0, 1)).argmax())
         self._excitable = Excitable.of({**given, "j": self._data.degrees[loudest]})
         self._series: dict[RingdownMode, tuple[complex, list[Estimate]]] = {}
 

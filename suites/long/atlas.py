@@ -37,7 +37,7 @@ COUNTS = {
     "mpmath": 1000,
     "scipy": 2000,
 }
-#: pybhpt has no total of its own, and its other fluxes follow from these amplitudes.
+#: pybhpt has no total of its own, and its other functions come from the same solvers as these.
 OF_PYBHPT = (
     "spheroidal_eigenvalue spheroidal_harmonic mixing radial_in radial_up nu orbit_constants "
     "orbit_frequencies flux_infinity flux_horizon"

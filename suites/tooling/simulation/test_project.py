@@ -204,3 +204,10 @@ def test_half_a_complex_column_and_degrees_are_refused(cli):
     assert "no imaginary one" in cli(f"project run.csv {WORDS}").err
     save({name.replace("j", "theta"): x * (1 + 19 * (name == "j")) for name, x in columns.items()})
     assert "radians" in cli(f"project run.csv {WORDS}").err
+
+
+def test_a_spike_among_ghost_points_is_no_pulse():
+    rho = np.arange(-8, 101) / 200
+    psi = rho + 1e-9 * (rho == -0.01)
+    found = fundamental(s=-2, m=2, a=0, j=2, time=0, rho=rho, psi=psi, dpsi=0 * rho)
+    assert abs(found - (0.0957595799 - 0.0828580832j)) < 1e-7
