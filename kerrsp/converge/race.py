@@ -43,7 +43,7 @@ class Entrant(NamedTuple):
     unit: str = ""
 
 
-class Job(NamedTuple):
+class Course(NamedTuple):
     """The ranges of a race, which every one of its peers covers."""
 
     title: str
@@ -51,8 +51,8 @@ class Job(NamedTuple):
     peers: Sequence[Entrant]
 
 
-JOBS = {
-    "omega": Job(
+COURSES = {
+    "omega": Course(
         "frequency",
         "s=-2 l=2 m=2 n=0 a=0.05..0.95",
         [
@@ -63,7 +63,7 @@ JOBS = {
             Entrant("phenomxpy"),
         ],
     ),
-    "spheroidal_eigenvalue": Job(
+    "spheroidal_eigenvalue": Course(
         "angular eigenvalue",
         "s=0 l=2..4 m=1..2 c=0.2..4",
         [
@@ -73,12 +73,12 @@ JOBS = {
             Entrant("scipy"),
         ],
     ),
-    "radial_in": Job(
+    "radial_in": Course(
         "radial solution",
         "s=-2 l=2..4 m=-2..2 a=0.05..0.95 omega=0.05..1 r=3..30",
         [Entrant("pybhpt", ["AUTO"], (4, 7, 10, 0), "digits of rtol")],
     ),
-    "flux_infinity": Job(
+    "flux_infinity": Course(
         "flux of a mode",
         "l=2..4 m=2 k=0 n=0..2 a=0.05..0.95 p=8..20 e=0.1..0.5 x=1",
         [Entrant("pybhpt", [None], (16, 32, 64, 256), "nsamples")],
@@ -163,9 +163,9 @@ class Race:
 
 
 def _region(name: str, given: Mapping[str, str]) -> Region:
-    """Join a job's ranges with the user's. Any other parameter has its ordinary range."""
+    """Join a course's ranges with the user's. Any other parameter has its ordinary range."""
     quantity = catalogue.quantity(name)
-    words = parameters.assignments(JOBS[name].ranges.split()) if name in JOBS else {}
+    words = parameters.assignments(COURSES[name].ranges.split()) if name in COURSES else {}
     ranges = read_ranges(quantity, {**words, **given})
     form = form_with(quantity, ranges)
     if unused := given.keys() - set(form):
@@ -174,9 +174,9 @@ def _region(name: str, given: Mapping[str, str]) -> Region:
 
 
 def _installed(name: str, notes: list[str]) -> Iterator[Entrant]:
-    """Yield the peers of a job that are installed, and note the rest."""
+    """Yield the peers of a course that are installed, and note the rest."""
     lacking: dict[str, None] = {}
-    for entrant in JOBS[name].peers if name in JOBS else ():
+    for entrant in COURSES[name].peers if name in COURSES else ():
         if find_spec(peers.MODULES.get(entrant.spec, entrant.spec)):
             yield entrant
         else:
@@ -191,7 +191,7 @@ def race(name: str, given: Mapping[str, str], own: Sequence[Entrant], timeout: f
     region = _region(name, given)
     random = Random(0)
     cases = [region.draw(random, is_even=True) for _ in range(CASES + 1)]
-    held = Race(JOBS[name].title if name in JOBS else name, region, cases)
+    held = Race(COURSES[name].title if name in COURSES else name, region, cases)
     ours = Entrant(OURSELVES, () if region.quantity.can_be_proved else ["converged"])
     entrants = [*own, ours, *_installed(name, held.notes)]
     try:

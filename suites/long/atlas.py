@@ -172,7 +172,7 @@ def audited(arguments, folder):
 
 def survey_all(folder, work, whole):
     """Race the codes while the machine is quiet, search each, and audit the data sets."""
-    races = [race.race(name, {}, [], timeout=60) for name in race.JOBS]
+    races = [race.race(name, {}, [], timeout=60) for name in race.COURSES]
     searches, survey = Searches(), atlas_page.Survey()
     for code in peers.NAMES:
         words = [code, f"--search={COUNTS[code]}", f"--seed={SEED}", *OPTIONS.get(code, [])]

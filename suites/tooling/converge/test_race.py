@@ -58,7 +58,7 @@ def test_refusals(cli, write, words, complaint):
     assert done.status == 2 and complaint in done.err
 
 
-@pytest.mark.parametrize("name", race.JOBS)
+@pytest.mark.parametrize("name", race.COURSES)
 def test_every_job_names_cases(name):
     region = race._region(name, {})
-    assert set(region.ranges) == {word.split("=")[0] for word in race.JOBS[name].ranges.split()}
+    assert set(region.ranges) == {word.split("=")[0] for word in race.COURSES[name].ranges.split()}

@@ -144,7 +144,11 @@ def test_pieces_of_data_add_up():
         (lambda r: np.exp(-r / 5), InputError, "write it with mpmath, and not with numpy"),
         (lambda r: cmath.exp(-r / 5) / r, InputError, "works in them"),
         (lambda r: 1 / math.cosh(r - 5) ** 2, SingularError, "overflows.*write it with mpmath"),
-        (lambda r: math.exp(-r * r - math.log(r / 2 - 1) ** 2), SingularError, "at r = 2: math"),
+        (
+            lambda r: math.exp(-r * r - math.log(r / 2 - 1) ** 2),
+            SingularError,
+            "no value at r = 2: ",
+        ),
         (lambda r: mp.exp(-2500 * (1 / r - 0.25) ** 2), SingularError, "as large on the contour"),
         (lambda r: 0, InputError, "0 at every r"),
         (lambda r: "1 m", InputError, "must return a number"),

@@ -3,7 +3,7 @@
 The README has users download precomputed sequences, which reach a = 0.9995. We build sequences of
 that reach afresh, and give the continued fraction room to meet its default tolerance. The variant
 "defaults" is what `modes_cache` does without the download: it stops at a = 0.99 and extrapolates.
-The variant "splines" only interpolates the sequence, by `interp_only`.
+A race also asks for the variant "splines", which only interpolates the sequence.
 """
 
 import math
@@ -19,7 +19,7 @@ NAME = "qnm"
 VERSION = qnm.__version__
 DIGITS = 7  # its README gives 1.5e-8 as the tolerance of the root
 CONVENTIONS = ["largest-real"]
-COMPARISONS = ["defaults", "splines"]
+COMPARISONS = ["defaults"]
 TRUNCATION = "digits of tolerance"
 #: Its README allows any labels, and any spin below 1.
 DOMAIN = dict.fromkeys(["omega", "separation"], "s=-2..2 l=0..inf n=0..inf a=-inf..inf")
