@@ -43,6 +43,12 @@ def _log_size(x: Numeral) -> float:
     return numerals.log_modulus(x.re, x.im)
 
 
+def _log_sum(log_x: float, log_y: float) -> float:
+    """Compute log10 (x + y)."""
+    low, high = sorted((log_x, log_y))
+    return high if low == -math.inf else high + math.log10(1 + 10 ** (low - high))
+
+
 class _Suspect:
     """A value that lacks digits, with the right one."""
 
@@ -106,14 +112,17 @@ class _Suspect:
                 yield [min(pair) + self.log_tolerance for pair in zip(*sizes, strict=True)]
 
     def by_rounding(self, unit: Fraction) -> Iterator[list[float]]:
-        """Yield, for each input, the changes that roundings by a relative `unit` make."""
+        """Yield the changes that roundings by a relative `unit` make, summed input by input."""
         if self.claim.recipe.pace.step:  # a sum to all the digits of a double would take too long
             return
+        log_changes = [-math.inf] * len(self.right)
         for name, x in self._inputs():
             if x:
                 moved = self._at(name, x - x * (ROUNDINGS * unit))
                 if len(moved) == len(self.right):
-                    yield list(map(numerals.log_error, moved, self.right))
+                    of_input = map(numerals.log_error, moved, self.right)
+                    log_changes = list(map(_log_sum, log_changes, of_input))
+                    yield log_changes
 
 
 def _is_beyond_doubles(claim: Claim) -> bool:
@@ -145,7 +154,7 @@ def excuse(claim: Claim, inputs: str, digits: int) -> str:
         }
         if unit:
             by_rounding = partial(suspect.by_rounding, unit)
-            reasons["the rounding of an input changes the value as much"] = by_rounding
+            reasons["the rounding of its inputs changes the value as much"] = by_rounding
         log_errors = suspect.log_errors()
         unexplained = {
             index

@@ -52,6 +52,8 @@ class Probe:
     def row(self, examine: bool = False) -> Row:
         """Ask the code and judge it. To `examine` a failure is to prove and diagnose it."""
         claim, row = self.call.judged(examine, Batch({self.case: self.known}))
+        if row["verdict"] == "too small":  # the search chose this point, and not the user
+            return {**row, "verdict": "ill-conditioned"}
         if row["ok"] is False:
             why = fairness.excuse(claim, self.call.question.adapter.inputs, self.call.digits)
             if why:
