@@ -43,9 +43,8 @@ def main():
     words = arguments.words or [""]
     faults = [f for f in FAULTS if any(word in f"{f[0]} {f[1]}" for word in words)]
     with ThreadPoolExecutor(runner.cores()) as pool:
-        controls = pool.map(check_unchanged, CONTROLS if arguments.out else ())
+        list(pool.map(check_unchanged, CONTROLS if arguments.out else ()))
         results = list(zip(faults, pool.map(plant, faults), strict=True))
-    list(controls)
     survivors = [fault[1] for fault, outcome in results if not is_catch(outcome)]
     table = [["kind", "fault", "caught by"]]
     table += [[*fault[:2], outcome if is_catch(outcome) else "none"] for fault, outcome in results]

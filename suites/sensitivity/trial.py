@@ -100,6 +100,8 @@ def changed_copy(file, source):
         own = {"PYTHONPATH": search, "NUMBA_CACHE_DIR": scratch}
         if file.startswith("compiled/"):
             own["NUMBA_DISABLE_JIT"] = "0"
+        if file.startswith(JUDGE):  # these tests also run audits through pytest
+            own["PYTEST_PLUGINS"] = "pytester,kerrsp.pytest_plugin"
         yield Copy(Path(scratch), environment() | own)
 
 
