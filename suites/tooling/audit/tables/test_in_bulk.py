@@ -112,3 +112,12 @@ def test_a_declared_convention_is_not_passed_over(tmp_path, monkeypatch, omega, 
     lines = ["a,omega_re,omega_im", *rows]
     cases, count = both_ways(tmp_path, monkeypatch, lines, **MODE, n=0, **options)
     assert count == 0 and not any(case["ok"] for case in cases)
+
+
+def test_a_row_with_another_label_has_its_own_model(tmp_path, monkeypatch):
+    c = np.round(np.linspace(0.1, 2, 410), 3)
+    mixing = kerrsp.mixing(**MODE, c=c, j=3, digits=12).to_numpy()
+    rows = [f"3,{x},{y:.9f}" for x, y in zip(c, mixing, strict=True)]
+    rows[5] = "4" + rows[5][1:]
+    cases, count = both_ways(tmp_path, monkeypatch, ["j,c,mixing", *rows], **MODE)
+    assert count == 409 and cases[5]["verdict"] == "wrong"
