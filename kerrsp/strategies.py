@@ -6,7 +6,7 @@ from typing import Any
 
 from hypothesis import strategies
 
-from .engine.region import Region, form_with, read_ranges
+from .engine.region import Region
 from .errors import InputError
 from .interactive.keywords import text
 from .numbers.exact import Exact
@@ -45,11 +45,7 @@ def cases(quantity: Any, /, **ranges: Any) -> strategies.SearchStrategy[dict[str
     for name, value in ranges.items():
         if isinstance(value, tuple) and recipe.parameter(name).kind in ("real", "complex"):
             raise InputError(f'give an interval as text, as in {name}="0..1", and values as a list')
-    given = read_ranges(recipe, {name: text(name, value) for name, value in ranges.items()})
-    form = form_with(recipe, given)
-    if unused := given.keys() - set(form):
-        raise InputError(f"{min(unused)} cannot go with {', '.join(form)} in {recipe.name}")
-    region = Region.of(recipe, form, given)
+    region = Region.from_words(recipe, {name: text(name, value) for name, value in ranges.items()})
     first_case = region.draw(Random(0))  # refuses at once a region that has no case
 
     def drawn(random: Random) -> dict[str, Any]:

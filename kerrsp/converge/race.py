@@ -18,7 +18,7 @@ from ..audit.judge import measuring
 from ..audit.judge.conventions import Dialect
 from ..audit.judge.requirement import DEFAULT_DIGITS
 from ..engine import Case
-from ..engine.region import Region, form_with, read_ranges
+from ..engine.region import Region, form_with
 from ..errors import InputError
 from ..numbers import numerals, parameters
 from ..progress import progress
@@ -166,11 +166,9 @@ def _region(name: str, given: Mapping[str, str]) -> Region:
     """Join a course's ranges with the user's. Any other parameter has its ordinary range."""
     quantity = catalogue.quantity(name)
     words = parameters.assignments(COURSES[name].ranges.split()) if name in COURSES else {}
-    ranges = read_ranges(quantity, {**words, **given})
-    form = form_with(quantity, ranges)
-    if unused := given.keys() - set(form):
-        raise InputError(f"{min(unused)} cannot go with {', '.join(form)} in {name}")
-    return Region.of(quantity, form, ranges)
+    form = form_with(quantity, {**words, **given})
+    kept = {key: word for key, word in words.items() if key in form}  # a user's r replaces p and e
+    return Region.from_words(quantity, {**kept, **given})
 
 
 def _installed(name: str, notes: list[str]) -> Iterator[Entrant]:

@@ -1,5 +1,6 @@
 """The table of a race, and its diagram of error against time."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -48,7 +49,7 @@ def draw(races: Sequence[Race], path: Path) -> None:
     from matplotlib.figure import Figure
 
     columns = min(2, len(races))
-    rows = -(-len(races) // columns)
+    rows = math.ceil(len(races) / columns)
     figure = Figure(figsize=(PANEL[0] * columns, PANEL[1] * rows), layout="constrained")
     for place, race in enumerate(races, 1):
         _panel(race, figure.add_subplot(rows, columns, place))

@@ -131,6 +131,15 @@ class Region:
                 chosen[name] = ranges.ordinary(parameter)
         return cls(quantity, chosen)
 
+    @classmethod
+    def from_words(cls, quantity: Quantity, words: Mapping[str, str]) -> "Region":
+        """Build the region that name=range words select. Refuse names of two different forms."""
+        given = read_ranges(quantity, words)
+        form = form_with(quantity, given)
+        if unused := given.keys() - set(form):
+            raise InputError(f"{min(unused)} cannot go with {', '.join(form)} in {quantity.name}")
+        return cls.of(quantity, form, given)
+
     def __str__(self) -> str:
         return in_words(self.ranges)
 

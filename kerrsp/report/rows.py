@@ -163,8 +163,7 @@ class Subject(NamedTuple):
 
     def row(self, regime: str, verdict: Verdict, ok: bool | None, message: str = "") -> Row:
         """Make a row about this subject, with no measurements yet."""
-        blank = row(self.id, self.quantity + self._suffix, regime, verdict, ok, message)
-        return {**blank, **self.details()}
+        return self.given_to(row("", "", regime, verdict, ok, message))
 
 
 def migrated(case: Row) -> Row:

@@ -226,18 +226,15 @@ def _allowance(
     # One unit in each part, added in quadrature: log10 √(100^coarse + 100^fine).
     allowed = coarse + math.log10(1 + 100.0 ** (fine - coarse)) / 2
     strict_part = None
+    larger_part = 0 if value.re.copy_abs() >= value.im.copy_abs() else 1
+    log_noise = log_size - DEFAULT_DIGITS
     for part, (given, right) in enumerate([(value.re, expected.re), (value.im, expected.im)]):
         place = places[part]
-        log_error = numerals.log_distance(given, right)
-        if log_error <= place + math.log10(PART_SLACK):
-            continue
-        larger_part = 0 if value.re.copy_abs() >= value.im.copy_abs() else 1
-        log_noise = log_size - DEFAULT_DIGITS
         if part != larger_part:
             if numerals.log_modulus(right, Decimal(0)) < log_noise:
                 continue
             place = max(place, log_noise)
-        is_off = log_error > place + math.log10(PART_SLACK)
+        is_off = numerals.log_distance(given, right) > place + math.log10(PART_SLACK)
         of_part = place + math.log10(2) / 2  # √2 units
         if is_off and of_part < allowed:
             allowed = of_part

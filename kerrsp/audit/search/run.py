@@ -186,6 +186,7 @@ class SearchSource(CodeSource):
             measured = [result for result in failures if "value" in result.row]
             if measured:
                 worst.append(min(measured, key=spare).probe)
+        # A group's worst case stands for it if its simplest does not fail again.
         probes += [group.worst.probe for group in groups]
         first = {x.row["id"]: x.row for strand in self._strands for x in strand.results}
         examined = self._examined(workers, probes + worst)

@@ -3,13 +3,14 @@
 The claims of the first such row are the models for the others, of which only the numbers are read.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ...engine import Values
 from ...numbers.numerals import Numeral
 from ..guides.index import guide_of
 from ..judge.claims import Claim
+from .fields import Field
 from .layout import Layout
 
 #: The inputs along which long tables run. None of them decides how the rest of a row is read.
@@ -26,16 +27,19 @@ class LikeRow(NamedTuple):
     inputs: dict[str, Numeral]
 
 
+def _columns(fields: Iterable[Field]) -> set[int]:
+    """Collect the columns that some fields occupy."""
+    return {column for field in fields for column in field.columns}
+
+
 class Likeness:
     """A reader of like rows."""
 
     def __init__(self, layout: Layout) -> None:
         self._layout = layout
         self._running = {name: x for name, x in layout.roles.inputs.items() if name in RUNNING}
-        own = {k for x in (*self._running.values(), *layout.roles.values) for k in x.columns}
-        labels = {
-            k for x in layout.roles.inputs.values() if x.name not in RUNNING for k in x.columns
-        }
+        own = _columns([*self._running.values(), *layout.roles.values])
+        labels = _columns(x for x in layout.roles.inputs.values() if x.name not in RUNNING)
         #: The columns in which like rows are equal.
         self._shared = sorted(labels | (layout.guarded - own))
         #: The models, by those cells and the fixed parameters.
