@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cache, cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,15 +23,21 @@ from ..errors import AccuracyError
 from ..maths.waves import ringdown
 from ..numbers.precision import bits, working
 from ..quantities.ringdown import AmplitudeInputs, excited
+from .pulses import Pulses
 from .sampled import MOST_POLYNOMIALS, Array, Expansion
 
 #: The error of a cut is measured by this many terms around it.
 TERMS_IN_A_ROW = 4
 #: A coefficient is no noise if it is this many times the top ones.
 CLEAR_OF_NOISE = 10
+#: If the coefficients fall by less than this factor, the top ones may be the field, and all count.
+LEAST_FALL = 100
 #: A pulse's terms count up to this many times the degree at which they are in phase, since its
 #: outer flank acts at a higher degree than its peak.
 PULSE_REACH = 2
+#: Those terms are taken this many times, since the top coefficients only stand in for the later
+#: ones. The pulses of `tox -e snapshots` set it.
+PULSE_MARGIN = 3
 #: A double's rounding, as a share of the largest coefficient.
 ROUNDING = 2e-16
 #: The weights are computed to these digits, and DIGITS_PER_POLYNOMIAL more for what cancels between
@@ -67,6 +73,8 @@ class Estimate(NamedTuple):
     time: float
     amplitude: complex
     error: float
+    #: What the error would be if the slices held no pulse.
+    noise: float
 
 
 def _chebyshev(span: tuple[float, float], count: int) -> Iterator[acb_poly]:
@@ -114,7 +122,7 @@ def _envelope(coefficients: Array) -> Array:
 class ModeOnSlices:
     """The projection of an expansion on one mode."""
 
-    def __init__(self, x: AmplitudeInputs, data: Expansion) -> None:
+    def __init__(self, x: AmplitudeInputs, data: Expansion, pulses: Pulses) -> None:
         self._data = data
         given = list(data.degrees)
         lowest = max(abs(x.s), abs(x.m))
@@ -129,8 +137,7 @@ class ModeOnSlices:
         self._given = on_field[:, :width], on_rate[:, :width]
         self._missing = on_field[:, width:], on_rate[:, width:]
         self._inputs = x
-        #: pulse(index, cut), which neighbouring windows ask again and again.
-        self._pulse = cache(partial(data.pulse, weights=on_field[0, :width]))
+        self._pulses = pulses
 
     @cached_property
     def _far_moduli(self) -> tuple[Array, Array]:
@@ -169,7 +176,10 @@ class ModeOnSlices:
         with the T_k of k = 2|ω| √(r³/r+), and its terms count as far as that.
         """
         sizes = (field + rate).max(axis=1)
-        clear = int(np.count_nonzero(sizes > CLEAR_OF_NOISE * sizes[-TERMS_IN_A_ROW]))
+        top = sizes[-TERMS_IN_A_ROW]
+        clear = int(np.count_nonzero(sizes > CLEAR_OF_NOISE * top))
+        if sizes[0] < LEAST_FALL * top:
+            clear = len(sizes)
         horizon = 1 + math.sqrt(1 - self._inputs.a**2)
         in_phase = 2 * abs(self.omega) * math.sqrt(pulse**3 / horizon)
         if in_phase > MOST_POLYNOMIALS:
@@ -181,10 +191,10 @@ class ModeOnSlices:
         degrees = np.arange(cut, end)
         known = np.minimum(degrees, len(field) - TERMS_IN_A_ROW)  # the top ones stand for the rest
         bounds = on_field[degrees] * field[known] + on_rate[degrees] * rate[known]
-        return float(bounds.sum())
+        return float(bounds.sum()) * (PULSE_MARGIN if pulse else 1)
 
-    def _cut(self, field: Array, rate: Array, slices: Sequence[int]) -> tuple[int, float]:
-        """Choose how many terms to add, and estimate the error of that sum.
+    def _cut(self, field: Array, rate: Array, slices: Sequence[int]) -> tuple[int, float, float]:
+        """Choose how many terms to add. Estimate the error of that sum, and the noise's alone.
 
         Each run of TERMS_IN_A_ROW terms offers a cut, after its smallest term. It must answer for
         any pulse that it leaves out of the `slices` that the coefficients come from.
@@ -203,32 +213,34 @@ class ModeOnSlices:
         # own error, and the earlier one must answer for that.
         beyond_later = np.triu(abs(sums[:, None] - sums) - errors)
         errors = np.maximum(errors, beyond_later.max(axis=1))
+        pulses = np.max([self._pulses.radii(index) for index in slices], axis=0)
         best_cut, least_error = len(bounds), math.inf
         for k in errors.argsort(kind="stable"):
             if errors[k] >= least_error:
                 break
             cut = int(last_terms[k]) + 1
-            pulse = max(self._pulse(index, cut) for index in slices)
-            error = max(errors[k], self._left_out(field_bounds, rate_bounds, cut, pulse))
+            left_out = self._left_out(field_bounds, rate_bounds, cut, pulses[cut - 1])
+            error = max(errors[k], left_out)
             if error < least_error:
                 best_cut, least_error = cut, float(error)
-        return best_cut, least_error
+        return best_cut, least_error, float(errors.min())
 
     def _of_slice(self, index: int) -> Estimate:
         """Project one slice that has ∂τΨ."""
         assert self._data.rate is not None
         time = float(self._data.times[index])
         field, rate = self._data.field[index], self._data.rate[index]
-        cut, error = self._cut(field, rate, [index])
+        cut, error, noise = self._cut(field, rate, [index])
         error += self._angular_error(field, rate, cut, is_initial=time == 0)
-        return self._referred(time, self._terms(field, rate)[:cut].sum(), error)
+        return self._referred(time, self._terms(field, rate)[:cut].sum(), error, noise)
 
-    def _referred(self, time: float, amplitude: complex, error: float) -> Estimate:
+    def _referred(self, time: float, amplitude: complex, error: float, noise: float) -> Estimate:
         """Refer the amplitude at some time to τ = 0. One that overflows has no digit."""
         with np.errstate(all="ignore"):
             phase = np.exp(1j * self.omega * time)
-            referred = Estimate(time, complex(amplitude * phase), error * abs(phase))
-        return referred if math.isfinite(referred.error) else Estimate(time, 0, math.inf)
+            growth = abs(phase)
+            referred = Estimate(time, complex(amplitude * phase), error * growth, noise * growth)
+        return referred if math.isfinite(referred.noise) else Estimate(time, 0, math.inf, math.inf)
 
     def _averaged(self, window: range, power: int, middle: float) -> tuple[Array, Array]:
         """Average Ψ and ∂τΨ over a window w, each times exp(iω(τ - middle)).
@@ -258,7 +270,7 @@ class ModeOnSlices:
         """Project a run of slices that lack ∂τΨ."""
         middle = float(self._data.times[window[len(window) // 2]])
         field, rate = self._averaged(window, POWER, middle)
-        cut, error = self._cut(field, rate, [window[1], window[len(window) // 2]])
+        cut, error, noise = self._cut(field, rate, [window[1], window[len(window) // 2]])
         error += self._angular_error(field, rate, cut, is_initial=False)
         amplitude = self._terms(field, rate)[:cut].sum()
         gaps = []
@@ -266,7 +278,8 @@ class ModeOnSlices:
             gaps.append(abs(self._terms(*self._averaged(*other, middle))[:cut].sum() - amplitude))
         steps = np.diff(self._data.times[window])
         margin = UNEVEN_MARGIN if np.ptp(steps) > UNEVEN * steps.max() else EVEN_MARGIN
-        return self._referred(middle, amplitude, error + margin * max(gaps))
+        of_window = margin * max(gaps)
+        return self._referred(middle, amplitude, error + of_window, noise + of_window)
 
     def _windows(self, centre: int) -> Iterator[range]:
         """Yield the windows around one slice. Of a dense run they take every few slices."""

@@ -43,14 +43,6 @@ MOST_HARMONICS = 32
 SHORT_OF_SPACING, SHORT_OF_RANGE = 0.51, 1e-5
 #: A grid may pass an end by this share of the range. Any further, it is likely in other units.
 MOST_BEYOND = 0.25
-#: What a series leaves is a pulse if its mean over three points peaks at this many times its
-#: median, or one point does at twice that. For Gaussian noise that is over five deviations.
-PULSE_HEIGHT = 4
-#: It must exceed this share of the field, below which it is rounding.
-PULSE_FLOOR = 1e-14
-#: A code's own error may peak among the STENCIL points nearest to null infinity. No pulse is sought
-#: there, unless the grid is so coarse that they lie within the radius NEARBY.
-STENCIL, NEARBY = 4, 45
 
 
 def as_array(name: str, raw: object, dtype: type) -> Array:
@@ -153,12 +145,15 @@ def _fit(functions: Array) -> Array:
 
 
 def radial_fit(sigma: Array) -> tuple[Array, Array]:
-    """Build the matrices that take samples at rising σ to Chebyshev coefficients, and back."""
+    """Build the matrix that takes samples at rising σ to Chebyshev coefficients.
+
+    With it come the same polynomials, as rows that are orthonormal over the samples.
+    """
     x = 2 * (sigma - sigma[0]) / (sigma[-1] - sigma[0]) - 1
     widest_gap = abs(np.diff(np.arccos(x.clip(-1, 1)))).max()
     count = int(min(RESOLVED * len(x), MOST_PHASE / widest_gap, MOST_POLYNOMIALS))
     to_polynomials = _fit(chebvander(x, count - 1))
-    return to_polynomials, chebvander(x, len(to_polynomials) - 1)
+    return to_polynomials, np.linalg.qr(chebvander(x, len(to_polynomials) - 1))[0].T.copy()
 
 
 def spherical_harmonics(slices: Slices, degrees: Sequence[float], u: Array) -> Array:
@@ -187,19 +182,6 @@ def angular_fit(slices: Slices, u: Array) -> tuple[list[float], Array]:
     return degrees[: len(matrix)], np.array(matrix)
 
 
-def _pulse(rho: Array, rest: Array, floor: float) -> float:
-    """Find the radius of a pulse in the moduli of what a series leaves, or give 0.
-
-    Noise is spread over the slice, and what a tail leaves peaks at null infinity.
-    """
-    peak = int(rest[1:-1].argmax()) + 1
-    is_at_scri = peak < STENCIL and rho[peak] * NEARBY < 1
-    if is_at_scri or rho[peak] <= 0:  # a grid may have ghost points beyond null infinity
-        return 0
-    height = max(rest[peak - 1 : peak + 2].mean(), rest[peak] / 2)
-    return 1 / rho[peak] if height > max(floor, PULSE_HEIGHT * np.median(rest)) else 0
-
-
 @dataclass(frozen=True)
 class Expansion:
     """The coefficients of Ψ, and perhaps of ∂τΨ, on each slice."""
@@ -212,21 +194,8 @@ class Expansion:
     rate: Array | None
     #: Whether the harmonics were fitted to angles, so that higher ones may be aliased into them.
     is_fitted: bool
-    #: Ψ and any ∂τΨ at the radial points, by (time, radius, harmonic); each T_k there; and their ρ.
+    #: Ψ and any ∂τΨ at the radial points, by (time, radius, harmonic).
     samples: Sequence[Array]
-    polynomials: Array
+    #: The polynomials at those points, made orthonormal; and their ρ.
+    basis: Array
     rho: Array
-
-    def pulse(self, index: int, cut: int, weights: Array) -> float:
-        """Find the radius of a pulse that `cut` polynomials leave out of a slice, or give 0.
-
-        `weights` weigh the harmonics.
-        """
-        polynomials = self.polynomials[:, :cut]
-        radii = []
-        for samples, series in zip(self.samples, (self.field, self.rate), strict=False):
-            assert series is not None
-            weighed = samples[index] @ weights
-            rest = weighed - polynomials @ (series[index, :cut] @ weights)
-            radii.append(_pulse(self.rho, abs(rest), PULSE_FLOOR * abs(weighed).max()))
-        return max(radii)

@@ -18,6 +18,7 @@ from ..progress import with_clocks
 from ..quantities.ringdown import DATA_DEGREE
 from . import sampled
 from .projecting import TERMS_IN_A_ROW, WINDOW_REACHES, Estimate, ModeOnSlices
+from .pulses import Pulses
 from .ringdown_modes import Excitable, Modes, RingdownMode, read_mode
 from .sampled import Array, Expansion
 
@@ -30,10 +31,12 @@ ONE_DIGIT = 0.25
 class Amplitude(complex):
     """A mode's amplitude at τ = 0, with its absolute `error`. It is NaN if it has no digit.
 
-    `time` is that of the slices from which it comes, and `omega` is the mode's frequency.
+    `time` is that of the slices from which it comes, and `omega` is the mode's frequency. `noise`
+    is the part of the error that is not due to a pulse, or to missing harmonics.
     """
 
     error: float
+    noise: float
     time: float
     omega: complex
 
@@ -73,6 +76,7 @@ def _amplitude(estimate: Estimate, omega: complex) -> Amplitude:
     has_digit = estimate.error < ONE_DIGIT * abs(estimate.amplitude)
     amplitude = Amplitude(estimate.amplitude if has_digit else complex(math.nan, math.nan))
     amplitude.error = float(estimate.error)
+    amplitude.noise = float(estimate.noise)
     amplitude.time = float(estimate.time)
     amplitude.omega = omega
     return amplitude
@@ -125,6 +129,7 @@ class Snapshot:
         loudest = int(abs(self._data.field).max(axis=(0, 1)).argmax())
         self._excitable = Excitable.of({**given, "j": self._data.degrees[loudest]})
         self._series: dict[RingdownMode, tuple[complex, list[Estimate]]] = {}
+        self._pulses: dict[float, Pulses] = {}
 
     def _degrees(self, given: Array) -> list[float]:
         """Check the degrees j of the harmonics that are given."""
@@ -149,13 +154,13 @@ class Snapshot:
         else:
             degrees = self._degrees(angular)
         sigma = sampled.sigma_of(slices, rho)
-        to_polynomials, polynomials = sampled.radial_fit(sigma)
+        to_polynomials, basis = sampled.radial_fit(sigma)
         if len(to_polynomials) <= TERMS_IN_A_ROW:
             raise InputError("the values of rho leave gaps that are too wide for any expansion")
         field, *rate = (to_polynomials @ field for field in fields)
         span = float(sigma[0]), float(sigma[-1])
         of_rate = rate[0] if rate else None
-        return Expansion(times, span, degrees, field, of_rate, has_angles, fields, polynomials, rho)
+        return Expansion(times, span, degrees, field, of_rate, has_angles, fields, basis, rho)
 
     def __repr__(self) -> str:
         slices = self._excitable.slices
@@ -176,7 +181,9 @@ class Snapshot:
         """Compute and cache a mode's ω and its estimate at each time."""
         mode = read_mode(mode)
         if mode not in self._series:
-            projector = ModeOnSlices(self._excitable.record(mode), self._data)
+            x = self._excitable.record(mode)
+            pulses = self._pulses.setdefault(x.l, Pulses(self._data, float(x.a), x.l))
+            projector = ModeOnSlices(x, self._data, pulses)
             self._series[mode] = projector.omega, projector.series()
         return self._series[mode]
 

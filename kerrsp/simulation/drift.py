@@ -63,13 +63,13 @@ def drifts(series: Mapping[RingdownMode, Amplitudes]) -> dict[RingdownMode, list
 
 
 def _is_drowned(series: Amplitudes, start: float) -> bool:
-    """Tell whether the error of the last slice is louder than the mode was at the time `start`.
+    """Tell whether the noise of the last slice is louder than the mode was at the time `start`.
 
     A mode dies away into noise that is about level. Noise that outgrows the signal is a blow-up.
     """
-    last = [amplitude for amplitude in series if math.isfinite(amplitude.error)][-1]
-    log_error = math.log(last.error + 1e-300) + last.omega.imag * last.time  # the error may be 0
-    return log_error > _log_size(series.best(), start)
+    last = [amplitude for amplitude in series if math.isfinite(amplitude.noise)][-1]
+    log_noise = math.log(last.noise + 1e-300) + last.omega.imag * last.time  # the noise may be 0
+    return log_noise > _log_size(series.best(), start)
 
 
 def _finding(points: Sequence[Drift], series: Amplitudes, require: float) -> ModeVerdict:

@@ -1,7 +1,7 @@
 """How often a projected amplitude is off by more than its error, on seeded simulations.
 
 Each simulation draws s, m, the spin, the data, the slicing, the grid, the times and the noise.
-Single slices with a faint, narrow pulse, which is the hardest case, are tried beside them.
+Single slices with a narrow pulse on a smooth field, the hardest case, are tried beside them.
 Usage: snapshots.py [FIRST_SEED [COUNT]]
 """
 
@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 import kerrsp
-from kerrsp.objects.sampled import spherical_harmonics
+from kerrsp.objects.sampled import radial_fit, spherical_harmonics
 from kerrsp.problem.slices import Slices
 from kerrsp.report import text
 from kerrsp.runs import runner
@@ -23,9 +23,25 @@ from kerrsp.validation.simulation import simulated
 SIZE, REACH = 44, 7
 GRIDS = "Chebyshev", "even", "random"
 
-#: The centre and width in r of each Gaussian pulse, and its heights beside a field of 1/r.
-PULSES = (4, 0.5), (4, 1), (6, 1), (10, 1), (10, 2), (15, 2), (15, 4), (20, 3), (30, 2), (30, 6)
-HEIGHTS = 1e-3, 1e-5, 1e-8, 1e-11
+#: The centre and width in r of each Gaussian pulse, and its heights.
+PULSES = [(4, 0.5), (4, 1), (6, 1), (10, 1), (10, 2), (15, 2), (15, 4), (20, 3), (30, 2), (30, 6)]
+PULSES += [
+    (2.2, 0.02),
+    (3, 0.05),
+    (6.2, 0.1),
+    (11, 0.3),
+    (23, 1),
+    (37, 2),
+    (48, 2),
+    (60, 5),
+    (75, 3),
+]
+HEIGHTS = 1, 1e-3, 1e-5, 1e-8, 1e-11
+#: The smooth fields under a pulse, as polynomials in ρ: ρ itself, and nearly 1/(1 + ρ).
+SMOOTH = [0, 1], [(-1) ** k for k in range(16)]
+#: A pulse is seen if a sample of it is this many times what a fit leaves of the smooth field.
+SEEN = 100
+HOLE, PULSE_MODES = {"s": -2, "m": 2, "a": 0, "j": 2}, [(2, 0), (2, 1)]
 
 
 def points(random, grid):
@@ -91,25 +107,39 @@ def trial(seed):
     return [kind, [[abs(x - right), x.error, abs(right)] for x, right in pairs if x.digits]]
 
 
-def with_pulse(centre, width):
-    """What `trial` finds, for one pulse at every height on even and on Chebyshev grids."""
+def gaussian(centre, width):
+    return lambda r: np.exp(-(((r - centre) / width) ** 2))
 
-    def pulse(r):
-        return np.exp(-(((r - centre) / width) ** 2))
 
-    hole, modes = {"s": -2, "m": 2, "a": 0, "j": 2}, [(2, 0), (2, 1)]
-    of_pulse, of_rest = (
-        kerrsp.Ringdown(**hole, f=f, slicing="minimal", digits=digits).amplitudes(modes).to_numpy()
-        for f, digits in ((pulse, 4), ([0, 1], 14))
-    )
-    grids = [np.linspace(0, 0.5, count) for count in (41, 101, 201, 401, 801, 1601)]
-    grids += [np.sin(np.linspace(0, math.pi / 2, count)) ** 2 / 2 for count in (60, 120)]
-    for rho, height in itertools.product(grids, HEIGHTS):
-        psi = rho + height * pulse(1 / np.maximum(rho, 1e-9))
-        found = kerrsp.Snapshot(**hole, time=0, rho=rho, psi=psi, dpsi=0 * rho).amplitudes(modes)
-        for x, right in zip(found, of_rest + height * of_pulse, strict=True):
-            if x.digits:
-                yield [abs(x - right), x.error, abs(right)]
+def excited(f, digits):
+    ringdown = kerrsp.Ringdown(**HOLE, f=f, slicing="minimal", digits=digits)
+    return ringdown.amplitudes(PULSE_MODES).to_numpy()
+
+
+def with_pulses():
+    """What `trial` finds, for each pulse that is seen on even, centred and Chebyshev grids."""
+    pulses = [(f, excited(f, 4)) for f in itertools.starmap(gaussian, PULSES)]
+    fields = [(f, excited(f, 14)) for f in SMOOTH]
+    grids = [np.linspace(0, 0.5, count) for count in (21, 41, 101, 201, 401, 1601)]
+    grids += [np.sin(np.linspace(0, math.pi / 2, count)) ** 2 / 2 for count in (24, 40, 60, 120)]
+    for rho, (f, of_field) in itertools.product([*grids, np.arange(0.5, 80) / 160], fields):
+        field = np.polynomial.polynomial.polyval(rho, f)
+        _, basis = radial_fit(rho)
+        noise = max(abs(field - basis @ field @ basis).max(), 1e-16)
+        slices, truth = [], []
+        for (pulse, of_pulse), height in itertools.product(pulses, HEIGHTS):
+            samples = height * pulse(1 / np.maximum(rho, 1e-9))
+            if samples.max() > SEEN * noise:
+                slices.append(field + samples)
+                truth.append(of_field + height * of_pulse)
+        # As slices of one snapshot, they share their weights.
+        time, psi = np.arange(len(slices)), np.array(slices)
+        snapshot = kerrsp.Snapshot(**HOLE, time=time, rho=rho, psi=psi, dpsi=0 * psi)
+        for mode, amplitudes in zip(PULSE_MODES, np.transpose(truth), strict=True):
+            for x, amplitude in zip(snapshot.series(mode), amplitudes, strict=True):
+                right = amplitude * np.exp(1j * x.omega * x.time)
+                if x.digits:
+                    yield [abs(x - right), x.error, abs(right)]
 
 
 def line(name, found):
@@ -130,7 +160,7 @@ def main(first=0, count=300):
                 return f"seed {seed}: {found}"
             for name in (*kind, "all"):
                 by_kind.setdefault(name, []).extend(found)
-    by_kind["with a pulse"] = [found for pulse in PULSES for found in with_pulse(*pulse)]
+    by_kind["with a pulse"] = list(with_pulses())
     head = ["data", "amplitudes", "off by more", "worst ratio", "median ratio", "median digits"]
     print(text.markdown_table([head, *(line(name, by_kind[name]) for name in sorted(by_kind))]))
     actual, stated, _ = np.array(by_kind["all"]).T

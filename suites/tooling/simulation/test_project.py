@@ -7,11 +7,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from numpy.polynomial.chebyshev import chebfit, chebval
+from scipy.linalg import expm
 
 import kerrsp
 from kerrsp.objects.sampled import spherical_harmonics
 from kerrsp.problem.slices import Slices
+from kerrsp.simulation.drift import Conservation
 from kerrsp.validation.simulation import simulated
+from kerrsp.witness.ringdown import generator
 
 DATA = {"s": -2, "m": 2, "a": "0.7", "j": 2, "f": [1], "slicing": "minimal"}
 WORDS = "s=-2 m=2 a=0.7 l=2"
@@ -163,13 +167,13 @@ def test_a_faint_pulse_is_not_taken_for_noise(place):
     grids = [
         np.linspace(0, 0.5, 201),
         np.linspace(0, 0.5, 801),
-        np.sin(np.linspace(0, 1, 60) * np.pi / 2) ** 2 / 2,
+        np.sin(np.linspace(0, 1, 90) * np.pi / 2) ** 2 / 2,
     ]
     for rho in grids:
         psi = rho + 1e-9 * pulse(1 / np.maximum(rho, 1e-9))
         found = fundamental(**hole, time=0, rho=rho, psi=psi, dpsi=0 * rho)
-        # The error is an estimate. Taken for noise, these pulses exceed it 10 to 10,000 times.
-        assert abs(found - complex(of_rest) - 1e-9 * complex(of_pulse)) < 2 * found.error < 0.01
+        # Taken for noise, these pulses would exceed the error 10 to 10,000 times.
+        assert abs(found - complex(of_rest) - 1e-9 * complex(of_pulse)) < found.error < 0.01
 
 
 @pytest.mark.parametrize(("points", "place", "width"), [(41, 20, 2), (31, 20, 4), (31, 15, 2)])
@@ -180,10 +184,88 @@ def test_a_pulse_beside_null_infinity_on_a_coarse_grid(points, place, width):
     assert found.error > 1e-3  # the pulse excites at least that
 
 
-def test_a_run_that_blows_up_does_not_pass(cli):
+EVEN = np.linspace(0, 0.5, 101)
+CHEBYSHEV = np.sin(np.linspace(0, np.pi / 2, 24)) ** 2 / 2
+
+
+def with_pulse(rho, height, place, width, **changes):
+    """A pulse on a smooth field that needs many polynomials."""
+    pulse = height * np.exp(-(((1 / np.maximum(rho, 1e-9) - place) / width) ** 2))
+    given = {"s": -2, "m": 2, "a": 0, "j": 2, "time": 0, "rho": rho, "dpsi": 0 * rho}
+    return given | {"psi": 1 / (1 + rho) + pulse} | changes
+
+
+@pytest.mark.parametrize(
+    ("rho", "height", "place", "width"),
+    [
+        (EVEN, 1, 75, 3),
+        (EVEN, 1e-5, 60, 5),
+        (EVEN[::5], 1, 6.2, 0.15),
+        (np.arange(0.5, 80) / 160, 1e-5, 48, 2),
+        (CHEBYSHEV, 1, 60, 5),
+    ],
+)
+def test_a_pulse_on_a_few_points_leaves_no_digit(rho, height, place, width):
+    assert fundamental(**with_pulse(rho, 0, place, width)).digits > 1
+    given = with_pulse(rho, height, place, width)
+    in_rate = given | {"psi": 1 / (1 + rho), "dpsi": given["psi"], "time": 3}
+    run_of_five = {"time": range(5), "psi": np.tile(given["psi"], (5, 1)), "dpsi": None}
+    for arguments in (given, in_rate, given | run_of_five):
+        assert fundamental(**arguments).error == np.inf
+
+
+def test_a_pulse_counts_for_the_degrees_that_its_harmonic_excites():
+    given = with_pulse(EVEN, 1e-5, 60, 5)
+    both = np.transpose([EVEN, given["psi"]])
+    given |= {"j": [2, 3], "psi": both, "dpsi": 0 * both}
+    quiet, loud = kerrsp.Snapshot(**given).amplitudes([(2, 0), (3, 0)])
+    assert quiet.digits > 10 and not loud.digits
+    assert not fundamental(**given | {"a": 0.1}).digits
+
+
+@pytest.mark.parametrize(
+    ("rho", "place", "width"),
+    [(CHEBYSHEV, 15, 4), (EVEN, 15, 4), (EVEN, 20, 3), (np.linspace(0, 0.5, 401), 30, 6)],
+)
+def test_a_shorter_sum_does_not_hide_a_pulse_under_the_smooth_field(rho, place, width):
+    given = with_pulse(rho, 1e-8, place, width)
+    (overtone,) = kerrsp.Snapshot(**given).amplitudes([(2, 1)])
+    assert overtone.error > 1  # the pulse excites at least 2.7
+
+
+@pytest.mark.parametrize("count", [8, 13, 24, 36, 60, 201])
+def test_a_smooth_field_holds_no_spike(count):
+    for rho in (np.linspace(0, 0.5, count), np.sin(np.linspace(0, np.pi / 2, count)) ** 2 / 2):
+        steep = [1 / (1 + k * x) for k in (1, 3, 10) for x in (rho, 0.5 - rho)]
+        psi = np.array([1 + 0 * rho, np.exp(5j * rho), *steep])
+        given = with_pulse(rho, 0, 1, 1, time=range(len(psi)), psi=psi, dpsi=0 * psi)
+        assert np.isfinite(kerrsp.Snapshot(**given).series((2, 0)).error).all()
+
+
+def test_a_right_code_on_too_few_points_does_not_fail():
+    """A broad pulse passes r = 5, where twelve polynomials do not converge on it."""
+    hole = Slices(-2, 2, 0, 2, True)
+    points, d_tau = generator(hole, 100, [2])
+    rho = (1 - np.array([complex(x).real for x in points])) / 2
+    pulse = np.exp(-(((1 / np.maximum(rho, 1e-9) - 10) / 2) ** 2))
+    states, step = [np.r_[pulse, 0 * rho]], expm(2 * d_tau)
+    for _ in range(25):
+        states.append(step @ states[-1])
+    series = chebfit(4 * rho - 1, np.reshape(states, (-1, 100)).T, 99)
+    saved = np.linspace(0, 0.5, 41)
+    psi, dpsi = chebval(4 * saved - 1, series).reshape(26, 2, 41).swapaxes(0, 1)
+    given = {"time": 2 * np.arange(26), "rho": saved, "psi": psi, "dpsi": dpsi}
+    snapshot = kerrsp.Snapshot(s=-2, m=2, a=0, j=2, **given)
+    (mode, _) = snapshot.modes(l=2)
+    assert Conservation({mode: snapshot.series(mode)}, 2).result == "PASS"
+
+
+@pytest.mark.parametrize("points", [slice(None), slice(10, 11)], ids=["everywhere", "at one point"])
+def test_a_run_that_blows_up_does_not_pass(cli, points):
     given = run()
-    zigzag = (-1.0) ** np.arange(len(given["rho"]))[:, None]
-    growth = 1e-14 * np.exp(3 * given["time"])[:, None, None]
+    zigzag = np.zeros((len(given["rho"]), 1))
+    zigzag[points, 0] = ((-1.0) ** np.arange(len(zigzag)))[points]
+    growth = 1e-22 * np.exp(4.5 * given["time"])[:, None, None]
     save(table(given | {"psi": given["psi"] + growth * zigzag}))
     done = cli(f"project run.csv {WORDS} n=0 --require 4")
     assert done.status == 1 and "unstable?" in done.out and "INCOMPLETE" in done.out
