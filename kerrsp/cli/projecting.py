@@ -23,8 +23,8 @@ if TYPE_CHECKING:
 #: The parameters of the simulation, those that a file may lack a column for, and the modes'.
 PARAMETERS = ("s", "m", "a", "slicing", "time", "j", "l", "n")
 NO_DIGIT = (
-    "No mode has a digit: the data are too noisy, or too narrow for their points. "
-    "After a pulse, give later slices too, on which it has spread."
+    "No mode has a digit: the data are too noisy, too narrow for their points, or hold an "
+    "outlier. After a pulse, give later slices too, on which it has spread."
 )
 IN_2M = "The modes are conserved if the time is in units of 2M. Double it, and halve any dpsi."
 
