@@ -26,6 +26,7 @@ NO_DIGIT = (
     "No mode has a digit: the data are too noisy, too narrow for their points, or hold an "
     "outlier. After a pulse, give later slices too, on which it has spread."
 )
+WITHOUT_RATE = "Without dpsi, a wrong code may also look noisy. Save dpsi, or closer slices."
 IN_2M = "The modes are conserved if the time is in units of 2M. Double it, and halve any dpsi."
 
 
@@ -93,6 +94,8 @@ def _verdict(arguments: dict[str, Any], series: "Series", require: float) -> tup
             in_m["dpsi"] = arguments["dpsi"] / 2
         if Conservation(_series(Snapshot(**in_m), list(series)), require).result == "PASS":
             lines.append(IN_2M)
+    if conservation.result == "INCOMPLETE" and "dpsi" not in arguments:
+        lines.append(WITHOUT_RATE)
     return conservation.result, [*lines, headline]
 
 

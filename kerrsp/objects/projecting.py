@@ -73,7 +73,7 @@ class Estimate(NamedTuple):
     time: float
     amplitude: complex
     error: float
-    #: What the error would be if the slices held no pulse.
+    #: The least error of any cut, if all that it leaves out were noise.
     noise: float
 
 
@@ -168,12 +168,12 @@ class ModeOnSlices:
             error += abs(aliased).sum()
         return error
 
-    def _left_out(self, field: Array, rate: Array, cut: int, pulse: float) -> float:
+    def _left_out(self, field: Array, rate: Array, cut: int, pulse_radius: float) -> float:
         """Add up the moduli of the terms beyond a cut that are not noise.
 
         `field` and `rate` bound the coefficients. Those of a narrow pulse are level, as those of
-        noise are. But a mode's weight turns as exp(2iωr), so a `pulse` at the radius r is in phase
-        with the T_k of k = 2|ω| √(r³/r+), and its terms count as far as that.
+        noise are. But a mode's weight turns as exp(2iωr), so a pulse at the radius r is in phase
+        with the T_k of k = 2|ω| √(r³/r+), and its terms count as far as that. With no pulse, r = 0.
         """
         sizes = (field + rate).max(axis=1)
         top = sizes[-TERMS_IN_A_ROW]
@@ -181,7 +181,7 @@ class ModeOnSlices:
         if sizes[0] < LEAST_FALL * top:
             clear = len(sizes)
         horizon = 1 + math.sqrt(1 - self._inputs.a**2)
-        in_phase = 2 * abs(self.omega) * math.sqrt(pulse**3 / horizon)
+        in_phase = 2 * abs(self.omega) * math.sqrt(pulse_radius**3 / horizon)
         if in_phase > MOST_POLYNOMIALS:
             return math.inf
         end = min(max(clear, math.ceil(PULSE_REACH * in_phase)), MOST_POLYNOMIALS)
@@ -191,7 +191,7 @@ class ModeOnSlices:
         degrees = np.arange(cut, end)
         known = np.minimum(degrees, len(field) - TERMS_IN_A_ROW)  # the top ones stand for the rest
         bounds = on_field[degrees] * field[known] + on_rate[degrees] * rate[known]
-        return float(bounds.sum()) * (PULSE_MARGIN if pulse else 1)
+        return float(bounds.sum()) * (PULSE_MARGIN if pulse_radius else 1)
 
     def _cut(self, field: Array, rate: Array, slices: Sequence[int]) -> tuple[int, float, float]:
         """Choose how many terms to add. Estimate the error of that sum, and the noise's alone.

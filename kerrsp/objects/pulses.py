@@ -55,36 +55,48 @@ class _Misfits:
         self._top = self._moduli[self._fits, self._worst]
         self._squares = (self._moduli**2).sum(axis=1, keepdims=True)
 
+    def _left_without(self, points: Array) -> Array:
+        """Compute each fit's sum of squares without some points, given by (fit, choice, point).
+
+        With the fit's projector H, leaving out points with the misfits m takes off m† (1 - H)⁻¹ m.
+        """
+        is_in_fit = np.tri(len(self._fits))  # by (fit, polynomial)
+        basis = self._basis.T[points] * is_in_fit[:, None, None]
+        projector = basis @ basis.swapaxes(-1, -2)
+        complement = (1 + RIDGE) * np.eye(points.shape[-1]) - projector
+        misfit = self._misfit[self._fits[..., None], points][..., None]
+        taken_off = (misfit.conj() * np.linalg.solve(complement, misfit)).real.sum(axis=(2, 3))
+        return self._squares - taken_off
+
+    def _is_mended(self, left: Array, width: int) -> Array:
+        """Tell of each fit whether the sum `left` without `width` points is too small for chance.
+
+        As many more polynomials would mend the fit of a smooth field, so it must beat those too.
+        """
+        count, longest = len(self._rho), len(self._fits) - 1
+        freedom = count - width - (self._fits + 1)
+        # Without two points, Gaussian noise keeps under a share x with the chance x^(freedom/2).
+        of_noise = self._squares * FALSE_ALARM ** (2 / np.maximum(freedom, 1))
+        of_longer = self._squares[np.minimum(self._fits.ravel() + width, longest)]
+        is_small = (left < of_noise) & (left < MENDED * of_longer)
+        # With no longer fit at hand, only one with many points to spare can be trusted.
+        is_trusted = (self._fits + width <= longest) | (self._fits < count // 2)
+        return is_small & is_trusted & (freedom > 0) & (of_longer > self._floor**2)
+
     def _outliers(self, width: int, margin: int) -> Array:
         """Find for each fit the radius of `width` neighbours whose absence mends it, or give 0.
 
-        It must do far better than as many more polynomials, which mend the fit of a smooth field.
-        A steep field would still pass for outliers, within `margin` points of an end.
+        Within `margin` points of an end, a steep field would pass for outliers.
         """
-        count, longest = len(self._rho), len(self._fits) - 1
         first = max(margin, int(np.searchsorted(self._rho, 0, "right")))  # past any ghost points
-        last = count - margin - width
+        last = len(self._rho) - margin - width
         if first > last:
             return np.zeros_like(self._top)
-        starts = (self._worst + np.arange(-width, 2)).clip(first, last)
-        points = starts[..., None] + np.arange(width)  # by (fit, run of points, point)
-
-        # With the fit's projector H, leaving out points with the misfits m gains m† (1 - H)⁻¹ m.
-        is_in_fit = self._fits >= self._fits.T
-        basis = self._basis.T[points] * is_in_fit[:, None, None]
-        block = (1 + RIDGE) * np.eye(width) - basis @ basis.swapaxes(-1, -2)
-        misfit = self._misfit[self._fits[..., None], points][..., None]
-        gain = (misfit.conj() * np.linalg.solve(block, misfit)).real.sum(axis=(2, 3))
-        left = self._squares - gain.max(axis=1, keepdims=True)
-
-        freedom = count - width - (self._fits + 1)
-        of_noise = self._squares * FALSE_ALARM ** (2 / np.maximum(freedom, 1))
-        of_longer = self._squares[np.minimum(self._fits.ravel() + width, longest)]
-        is_mended = (left < of_noise) & (left < MENDED * of_longer) & (of_longer > self._floor**2)
-        # With no longer fit at hand, only one with many points to spare can be trusted.
-        is_trusted = (self._fits + width <= longest) | (self._fits < count // 2)
-        start = starts[self._fits, gain.argmax(axis=1, keepdims=True)]
-        return (is_mended & is_trusted & (freedom > 0)) / self._rho[start + 1]
+        starts = (self._worst + np.arange(-width, 2)).clip(first, last)  # around the worst point
+        left = self._left_without(starts[..., None] + np.arange(width))
+        best = left.argmin(axis=1, keepdims=True)
+        middle = starts[self._fits, best] + (width - 1) // 2
+        return np.where(self._is_mended(left[self._fits, best], width), 1 / self._rho[middle], 0)
 
     def _peaks(self) -> Array:
         """Find the radius of each misfit's peak, or give 0. A tail peaks at null infinity."""
@@ -108,8 +120,8 @@ class _Misfits:
     def pulses(self) -> Array:
         """List the radius of the pulse that each fit leaves out: 0 if none, infinite if a spike.
 
-        Any peak counts for its own fit. A solitary or narrow one counts for each fit that does not
-        resolve it, since in a shorter one the smooth field may hide it.
+        A peak beyond the STENCIL counts for its own fit. A solitary or narrow pulse counts for each
+        fit that does not resolve it, since in a shorter one the smooth field may hide it.
         """
         if self._outliers(SPIKE, margin=1).any():
             return np.full(len(self._fits), math.inf)

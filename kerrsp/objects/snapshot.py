@@ -32,7 +32,7 @@ class Amplitude(complex):
     """A mode's amplitude at τ = 0, with its absolute `error`. It is NaN if it has no digit.
 
     `time` is that of the slices from which it comes, and `omega` is the mode's frequency. `noise`
-    is the part of the error that is not due to a pulse, or to missing harmonics.
+    is the error that the slices' noise would cause alone.
     """
 
     error: float

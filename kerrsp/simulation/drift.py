@@ -84,7 +84,8 @@ def _finding(points: Sequence[Drift], series: Amplitudes, require: float) -> Mod
     if failures:
         shown = dict.fromkeys([failures[0], max(failures, key=sure_drift)])
         moves = [f"by {point.drift:.1e} at τ = {point.time:g}" for point in shown]
-        return ModeVerdict("FAIL", f"it has drifted {', and '.join(moves)}")
+        origin = f"from its value at τ = {series.best().time:g}"
+        return ModeVerdict("FAIL", f"{origin}, it has drifted {', and '.join(moves)}")
     times = [point.time for point in points if max(point.drift, point.error) <= tolerance]
     end = series[-1].time
     run_span = end - series[0].time

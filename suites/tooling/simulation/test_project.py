@@ -137,7 +137,10 @@ def test_a_right_code_passes(cli):
     save(table(run()))
     done = cli(f"project run.csv {WORDS} n=0 --require 4 --plot drift.png")
     assert done.status == 0 and "PASS: 2 of 2 modes" in done.out and Path("drift.png").exists()
-    assert "INCOMPLETE" in cli(f"project run.csv {WORDS} n=0 --require 14").out
+    out = cli(f"project run.csv {WORDS} n=0 --require 14").out
+    assert "INCOMPLETE" in out and "Save dpsi" not in out
+    save(table(run(), without=["dpsi"]))
+    assert "Save dpsi" in cli(f"project run.csv {WORDS} n=0 --require 14").out
 
 
 @pytest.mark.parametrize("fault", [{"potential": 1e-3}, {"a": "0.707"}])
@@ -145,6 +148,7 @@ def test_a_wrong_term_and_a_wrong_spin_are_caught(cli, fault):
     save(table(run(**fault)))
     done = cli(f"project run.csv {WORDS} n=0 --require 3")
     assert done.status == 1 and "FAIL" in done.out and "2M" not in done.out
+    assert "from its value at τ = 0, it has drifted" in done.out
 
 
 def test_a_time_in_units_of_2m(cli):
