@@ -181,6 +181,13 @@ def test_known_failures(cli, write):
     assert "reason" in cli("audit mock.py --known known.toml").err
 
 
+def test_a_known_failure_needs_every_one_of_its_words(cli, write):
+    write("mock.py", MOCK)
+    for words, status in ("a=1 z=9", 0), ("a=1 z=8", 1), ("a=2 z=9", 1):
+        write("known.toml", f'[[known]]\ncase = "tricomi_u {words}"\nreason = "why"\n')
+        assert cli("audit mock.py --known known.toml", *cases(9)).status == status
+
+
 def test_pytest_plugin(pytester):
     pytester.makepyfile(
         mine="""

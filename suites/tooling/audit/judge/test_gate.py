@@ -238,3 +238,12 @@ def test_a_short_case_may_not_be_declined_later(cli, write, in_process):
     write("u.py", "def tricomi_u(a, b, z): return 1 / z if z < 5 else NotImplemented")
     process.shut_down()
     assert cli("audit u.py a=1 b=2 z=4,5 --baseline b").status == 1
+
+
+def test_a_row_may_not_vanish_from_a_gated_table(cli, write):
+    one_row = "s,l,m,n,a,omega_re,omega_im\n-2,2,2,0,0,0.37367168,-0.08896232\n"
+    write("modes.csv", one_row + "-2,2,2,0,0.7,0.53260024,-0.08079287\n")
+    assert cli("audit modes.csv --save-baseline base.jsonl").status == 0
+    write("modes.csv", one_row)
+    done = cli("audit modes.csv --baseline base.jsonl --out out")
+    assert (done.status, [case["verdict"] for case in done.cases]) == (1, ["pass", "missing"])
