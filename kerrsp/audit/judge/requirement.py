@@ -230,11 +230,14 @@ def _allowance(
     log_noise = log_size - DEFAULT_DIGITS
     for part, (given, right) in enumerate([(value.re, expected.re), (value.im, expected.im)]):
         place = places[part]
+        log_error = numerals.log_distance(given, right)
+        if log_error <= place + math.log10(PART_SLACK):  # the usual case, which needs no more work
+            continue
         if part != larger_part:
             if numerals.log_modulus(right, Decimal(0)) < log_noise:
                 continue
             place = max(place, log_noise)
-        is_off = numerals.log_distance(given, right) > place + math.log10(PART_SLACK)
+        is_off = log_error > place + math.log10(PART_SLACK)
         of_part = place + math.log10(2) / 2  # √2 units
         if is_off and of_part < allowed:
             allowed = of_part
